@@ -1,0 +1,19 @@
+"""Record what the installed plantsim computes: `python -m tools.pin_release FILE.csv`."""
+
+import sys
+
+import pandas as pd
+
+from tests.release.plants import SEEDS, STRATEGIES, figures, plant
+
+
+def main(path: str) -> None:
+    rows = []
+    for seed in SEEDS:
+        scenario = plant(seed)
+        rows += [{"seed": seed, "strategy": name, **figures(scenario, name)} for name in STRATEGIES]
+    pd.DataFrame(rows).to_csv(path, index=False, float_format="%.10g", mode="x")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
