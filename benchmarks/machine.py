@@ -8,7 +8,7 @@ from benchmarks import tespy_cycle as peer
 from benchmarks.harness import Measure, duration, report, seconds
 from plantsim import build_machine
 from plantsim.machines.base import Machine
-from plantsim.machines.point_table import STATIONS
+from plantsim.machines.physical.point_table import STATIONS
 from plantsim.thermo.atmosphere import ZERO_CELSIUS_K
 
 POINTS = 8760

@@ -9,66 +9,66 @@ from typing import TYPE_CHECKING, Any
 from plantsim.common.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from plantsim.accounting.tariffs.billing import bill as bill
+    from plantsim.accounting.tariffs.file import load_tariff as load_tariff
+    from plantsim.api.results import Result as Result
+    from plantsim.api.runs import compare as compare
+    from plantsim.api.runs import simulate as simulate
+    from plantsim.api.studies import risk as risk
+    from plantsim.api.studies import size as size
+    from plantsim.api.studies import sweep as sweep
     from plantsim.common.errors import InputError as InputError
+    from plantsim.cycles.analysis import analyse_cycle as analyse_cycle
+    from plantsim.cycles.analysis import sweep_cycle as sweep_cycle
     from plantsim.dispatch.protocol import Decision as Decision
     from plantsim.dispatch.protocol import Situation as Situation
     from plantsim.dispatch.strategies import STRATEGIES as STRATEGIES
-    from plantsim.inputs.billing import bill as bill
-    from plantsim.inputs.calibration import calibrate as calibrate
-    from plantsim.inputs.examples import init_examples as init_examples
-    from plantsim.inputs.inspection import inspect_file as inspect_file
-    from plantsim.inputs.machine import build_machine as build_machine
-    from plantsim.inputs.machine import list_machines as list_machines
-    from plantsim.inputs.machine import load_machine as load_machine
-    from plantsim.inputs.scenario import build_scenario as build_scenario
-    from plantsim.inputs.scenario import load_scenario as load_scenario
-    from plantsim.inputs.scenario import vary as vary
-    from plantsim.inputs.series.read import read_series as read_series
-    from plantsim.inputs.synthetic.profile import make_profile as make_profile
-    from plantsim.inputs.tariff import load_tariff as load_tariff
-    from plantsim.inputs.weather.read import read_weather as read_weather
+    from plantsim.loads.profile import make_profile as make_profile
+    from plantsim.machines.calibration.calibrate import calibrate as calibrate
     from plantsim.machines.curves import machine_curves as machine_curves
-    from plantsim.report.charts.gallery import charts as charts
-    from plantsim.simulation.result import Result as Result
-    from plantsim.simulation.run import simulate as simulate
+    from plantsim.machines.loading import build_machine as build_machine
+    from plantsim.machines.loading import list_machines as list_machines
+    from plantsim.machines.loading import load_machine as load_machine
+    from plantsim.readers.inspection import inspect_file as inspect_file
+    from plantsim.readers.series.read import read_series as read_series
+    from plantsim.readers.weather.read import read_weather as read_weather
+    from plantsim.report.charts.index import charts as charts
+    from plantsim.scenario.assembly import build_scenario as build_scenario
+    from plantsim.scenario.assembly import load_scenario as load_scenario
+    from plantsim.scenario.assembly import vary as vary
+    from plantsim.scenario.examples import init_examples as init_examples
     from plantsim.simulation.scenario import Scenario as Scenario
-    from plantsim.studies.compare import compare as compare
-    from plantsim.studies.cycle import analyse_cycle as analyse_cycle
-    from plantsim.studies.cycle_sweep import sweep_cycle as sweep_cycle
-    from plantsim.studies.risk import risk as risk
-    from plantsim.studies.size import size as size
-    from plantsim.studies.sweep import sweep as sweep
 
 _MODULES = {
     "Decision": "dispatch.protocol",
     "InputError": "common.errors",
-    "Result": "simulation.result",
+    "Result": "api.results",
     "STRATEGIES": "dispatch.strategies",
     "Scenario": "simulation.scenario",
     "Situation": "dispatch.protocol",
-    "analyse_cycle": "studies.cycle",
-    "bill": "inputs.billing",
-    "build_machine": "inputs.machine",
-    "build_scenario": "inputs.scenario",
-    "calibrate": "inputs.calibration",
-    "charts": "report.charts.gallery",
-    "compare": "studies.compare",
-    "init_examples": "inputs.examples",
-    "inspect_file": "inputs.inspection",
-    "list_machines": "inputs.machine",
-    "load_machine": "inputs.machine",
-    "load_scenario": "inputs.scenario",
-    "load_tariff": "inputs.tariff",
+    "analyse_cycle": "cycles.analysis",
+    "bill": "accounting.tariffs.billing",
+    "build_machine": "machines.loading",
+    "build_scenario": "scenario.assembly",
+    "calibrate": "machines.calibration.calibrate",
+    "charts": "report.charts.index",
+    "compare": "api.runs",
+    "init_examples": "scenario.examples",
+    "inspect_file": "readers.inspection",
+    "list_machines": "machines.loading",
+    "load_machine": "machines.loading",
+    "load_scenario": "scenario.assembly",
+    "load_tariff": "accounting.tariffs.file",
     "machine_curves": "machines.curves",
-    "make_profile": "inputs.synthetic.profile",
-    "read_series": "inputs.series.read",
-    "read_weather": "inputs.weather.read",
-    "risk": "studies.risk",
-    "simulate": "simulation.run",
-    "size": "studies.size",
-    "sweep": "studies.sweep",
-    "sweep_cycle": "studies.cycle_sweep",
-    "vary": "inputs.scenario",
+    "make_profile": "loads.profile",
+    "read_series": "readers.series.read",
+    "read_weather": "readers.weather.read",
+    "risk": "api.studies",
+    "simulate": "api.runs",
+    "size": "api.studies",
+    "sweep": "api.studies",
+    "sweep_cycle": "cycles.analysis",
+    "vary": "scenario.assembly",
 }
 __all__ = sorted(_MODULES)
 

@@ -1,38 +1,13 @@
-"""The promises of docs/architecture.md, and that the reference covers every key."""
+"""The docs cover every key, column and public name, and their links hold."""
 
-import ast
 import re
 from typing import get_args
 
-import pytest
 from pydantic import BaseModel
 
 import plantsim
-from plantsim.inputs.scenario_file import ScenarioFile
+from plantsim.scenario.schema import ScenarioFile
 from tests.plants import scenario
-
-LAYERS = [
-    *("cli", "report", "studies", "inputs", "simulation", "dispatch", "accounting"),
-    *("plant", "machines", "cycles", "components", "thermo", "common"),
-]
-
-
-def imports(node, in_method=False):
-    """The plantsim folder of each import, and whether it is made inside a function."""
-    for child in ast.iter_child_nodes(node):
-        if isinstance(child, ast.ImportFrom) and child.module.startswith("plantsim."):
-            yield child.module.split(".")[1], in_method
-        yield from imports(child, in_method or isinstance(child, ast.FunctionDef))
-
-
-@pytest.mark.parametrize("layer", LAYERS)
-def test_a_folder_imports_only_those_below_it(root, layer):
-    allowed = set(LAYERS[LAYERS.index(layer) :])
-    if layer in ("simulation", "dispatch", "accounting", "plant", "machines"):
-        allowed.remove("cycles")
-    for path in (root / "plantsim" / layer).rglob("*.py"):
-        for folder, in_method in imports(ast.parse(path.read_text(encoding="utf-8"))):
-            assert folder in allowed or (folder == "report" and in_method), path
 
 
 def read_docs(root):

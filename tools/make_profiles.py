@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from plantsim.common.output import write_together
-from plantsim.inputs.synthetic.profile import make_profile
-from plantsim.inputs.synthetic.shapes import wander
+from plantsim.loads.profile import make_profile
+from plantsim.loads.shapes import wander
 
 FOLDER = Path(__file__).resolve().parent.parent / "profiles"
 YEAR = 2025

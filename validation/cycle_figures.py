@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from plantsim.studies.cycle import analyse_cycle
-from plantsim.studies.cycle_sweep import sweep_cycle
+from plantsim.cycles.analysis import analyse_cycle, sweep_cycle
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "scenarios" / "cycles"
 FT_LBF_PER_BTU = 778.169

@@ -11,13 +11,13 @@ from typing import Any
 import pandas as pd
 
 from plantsim.common.output import write_file
-from plantsim.inputs.calibration import calibrate
-from plantsim.inputs.checking import apply_overrides, read_toml
-from plantsim.inputs.machine import CATALOGUE, build_machine
-from plantsim.inputs.machine_writer import machine_text
-from plantsim.inputs.physical_machine import PhysicalMachineFile
 from plantsim.machines.base import ISO_PRESSURE_KPA, Machine
-from plantsim.machines.fit_parameters import free_parameters
+from plantsim.machines.calibration.calibrate import calibrate
+from plantsim.machines.calibration.parameters import free_parameters
+from plantsim.machines.loading import CATALOGUE, build_machine
+from plantsim.machines.physical.file import PhysicalMachineFile
+from plantsim.machines.physical.writer import machine_text
+from plantsim.readers.checking import apply_overrides, read_toml
 from validation import machine_data
 from validation.catalogue_sources import ENTRIES, NOX_G_PER_MWH_FUEL, Entry, Figures
 

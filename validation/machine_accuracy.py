@@ -8,11 +8,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from plantsim.common import style
 from plantsim.common.output import write_file
-from plantsim.inputs.calibration import calibrate
-from plantsim.inputs.machine import load_machine
 from plantsim.machines.base import ISO_PRESSURE_KPA
-from plantsim.report import style
+from plantsim.machines.calibration.calibrate import calibrate
+from plantsim.machines.loading import load_machine
 from validation import machine_data
 from validation.catalogue_sources import ENTRIES
 from validation.machine_data import compared, rms

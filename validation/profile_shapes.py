@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.harness import reference_data
-from plantsim.inputs.synthetic.profile import make_profile
+from plantsim.loads.profile import make_profile
 
 WEATHER = {"chicago": "chicago_ohare_tmy3.epw", "san_francisco": "san_francisco_tmy3.epw"}
 LOADS = ("electric_kw", "heat_kw", "cooling_kw")

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from plantsim.accounting.tariffs.billing import bill
 from plantsim.common.arrays import Floats
-from plantsim.inputs.billing import bill
 
 HOURS = pd.date_range("2018-01-01", periods=8760, freq="h")  # SAM's year starts on a Monday
 _HOUR = np.arange(8760)

@@ -5,9 +5,6 @@ from dataclasses import dataclass
 from plantsim.common.arrays import Floats
 from plantsim.thermo.fuels import Fuel
 
-KWH_PER_MMBTU = 293.07107017
-KWH_PER_THERM = KWH_PER_MMBTU / 10
-
 
 @dataclass(frozen=True, eq=False)
 class FuelTerms:

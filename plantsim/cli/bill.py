@@ -10,7 +10,7 @@ from plantsim.cli.series_options import with_series_options
 from plantsim.cli.terminal import number, print_json, print_messages, print_table
 
 if TYPE_CHECKING:
-    from plantsim.accounting.tariff import Bill
+    from plantsim.accounting.tariffs.tariff import Bill
 
 _ALWAYS_SHOWN = ("energy", "demand", "fixed", "total")
 
@@ -35,9 +35,9 @@ def command(
     json: Json = False,
 ) -> None:
     """Work out the electricity bill for a load, month by month."""
-    from plantsim.inputs.billing import bill
-    from plantsim.inputs.checking import parse_assignments
-    from plantsim.inputs.tariff import load_tariff
+    from plantsim.accounting.tariffs.billing import bill
+    from plantsim.accounting.tariffs.file import load_tariff
+    from plantsim.readers.checking import parse_assignments
 
     rules = load_tariff(tariff, overrides=parse_assignments(assignments))
     shared = {key: value for key, value in options.items() if key != "annual_kwh"}

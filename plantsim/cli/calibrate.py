@@ -17,7 +17,7 @@ from plantsim.cli.terminal import (
 )
 
 if TYPE_CHECKING:
-    from plantsim.inputs.calibration import Calibration
+    from plantsim.machines.calibration.calibrate import Calibration
 
 
 def command(
@@ -40,7 +40,7 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Fit a physical machine to a datasheet or to logged data."""
-    from plantsim.inputs.calibration import calibrate
+    from plantsim.machines.calibration.calibrate import calibrate
 
     with progress_bar("Cross-validating") as progress:
         result = calibrate(

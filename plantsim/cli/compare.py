@@ -30,8 +30,8 @@ def command(
     force: options.Force = False,
 ) -> None:
     """Run a scenario under several strategies, and set them side by side."""
+    from plantsim.api.runs import compare
     from plantsim.common.output import check_folder
-    from plantsim.studies.compare import compare
 
     folder = options.out_folder(out, scenario, "compare")
     loaded = options.scenario_from(scenario, assignments)

@@ -13,8 +13,7 @@ from plantsim.cli.terminal import number, print_json, print_messages, print_tabl
 if TYPE_CHECKING:
     import pandas as pd
 
-    from plantsim.cycles.result import CycleResult
-    from plantsim.studies.cycle_sweep import CycleSweep
+    from plantsim.cycles.analysis import CycleResult, CycleSweep
 
 MOST_ROWS = 40
 SIGNIFICANT_DIGITS = 4
@@ -51,9 +50,9 @@ def command(
     With --vary, a gas turbine's best pressure ratios are found too. With --json, files are
     written only if --out is given.
     """
-    from plantsim.inputs.checking import parse_assignments
-    from plantsim.report.cycle_units import check_units
-    from plantsim.studies.cycle import analyse_cycle
+    from plantsim.cycles.analysis import analyse_cycle
+    from plantsim.cycles.output.units import check_units
+    from plantsim.readers.checking import parse_assignments
 
     units = units.lower()
     check_units(units)
@@ -74,8 +73,8 @@ def command(
 
 
 def _sweep(file: Path, vary: list[str], overrides: dict[str, Any]) -> "CycleSweep":
-    from plantsim.inputs.studies import parse_variations
-    from plantsim.studies.cycle_sweep import sweep_cycle
+    from plantsim.cycles.analysis import sweep_cycle
+    from plantsim.readers.variations import parse_variations
 
     with progress_bar("Cycles") as progress:
         return sweep_cycle(file, parse_variations(vary), overrides=overrides, progress=progress)
@@ -91,7 +90,7 @@ def _digits(size: float) -> int:
 def _print_columns(
     table: "pd.DataFrame", text_keys: Sequence[str], number_keys: Sequence[str], units: str
 ) -> None:
-    from plantsim.report.cycle_units import label, value_in, value_text
+    from plantsim.cycles.output.units import label, value_in, value_text
 
     header = [*text_keys]
     columns = [table[key].map(value_text).tolist() for key in text_keys]
@@ -107,7 +106,7 @@ def _print_columns(
 
 
 def _print_cycle(result: "CycleResult", units: str) -> None:
-    from plantsim.report.cycle_units import axis_label, value_in
+    from plantsim.cycles.output.units import axis_label, value_in
 
     stations = result.stations.rename(columns={"station": "Station"})
     _print_columns(stations, ["Station"], list(stations.columns[1:]), units)
@@ -121,7 +120,7 @@ def _print_cycle(result: "CycleResult", units: str) -> None:
 
 
 def _print_sweep(sweep: "CycleSweep", units: str) -> None:
-    from plantsim.report.cycle_sweep_charts import HEADLINES
+    from plantsim.cycles.output.sweep_charts import HEADLINES
 
     figures = [key for key in HEADLINES[sweep.kind] if key not in sweep.varied]
     _print_columns(sweep.table, sweep.varied, figures, units)

@@ -16,7 +16,7 @@ def command(
     force: options.Force = False,
 ) -> None:
     """Write the example scenarios and profiles, ready to run and edit."""
-    from plantsim.inputs.examples import init_examples
+    from plantsim.scenario.examples import init_examples
 
     written = init_examples(directory, overwrite=force)
     if json:

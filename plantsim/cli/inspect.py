@@ -41,7 +41,7 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Show how a load, price or weather file is read."""
-    from plantsim.inputs.inspection import inspect_file
+    from plantsim.readers.inspection import inspect_file
 
     found = inspect_file(file, kind=cast("Any", kind), **options)
     if as_json:

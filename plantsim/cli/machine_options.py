@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from plantsim.common.errors import InputError
-from plantsim.inputs.checking import parse_value
+from plantsim.readers.checking import parse_value
 
 Elevation = Annotated[float | None, typer.Option("--elevation-m", help="Default: sea level.")]
 Pressure = Annotated[

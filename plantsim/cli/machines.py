@@ -16,8 +16,8 @@ def command(
     as_json: Json = False,
 ) -> None:
     """The catalogue, at full power and ISO conditions."""
-    from plantsim.inputs.machine import list_machines, machine_path
-    from plantsim.inputs.text import read_text
+    from plantsim.machines.loading import list_machines, machine_path
+    from plantsim.readers.text import read_text
 
     if name is not None:
         text = read_text(machine_path(name))

@@ -31,8 +31,8 @@ Force = Annotated[bool, typer.Option("--force", help="Replace files that you mad
 
 def scenario_from(path: Path, assignments: list[str] | None) -> "Scenario":
     """The scenario that SCENARIO and --set describe."""
-    from plantsim.inputs.checking import parse_assignments
-    from plantsim.inputs.scenario import load_scenario
+    from plantsim.readers.checking import parse_assignments
+    from plantsim.scenario.assembly import load_scenario
 
     return load_scenario(path, overrides=parse_assignments(assignments))
 

@@ -41,7 +41,7 @@ def command(
     as_json: Json = False,
 ) -> None:
     """One operating point, at ISO conditions and full power unless told."""
-    from plantsim.inputs.machine import load_machine
+    from plantsim.machines.loading import load_machine
 
     loaded = load_machine(machine)
     points = loaded.operate(
@@ -74,7 +74,7 @@ def _show(point: Mapping[Any, Any]) -> None:
     ]
     print_table(None, [*rows, ["Limit", point["limit"] or "none"]])
     if "stack_c" in point and point["fuel_lhv_kw"] > 0:
-        from plantsim.machines.point_table import STATIONS
+        from plantsim.machines.physical.point_table import STATIONS
 
         stations = [
             [

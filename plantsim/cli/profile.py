@@ -9,7 +9,7 @@ from plantsim.cli.options import Force, Json
 from plantsim.cli.terminal import number, print_json, print_messages, print_table
 from plantsim.common.errors import InputError
 from plantsim.common.output import check_new_file
-from plantsim.inputs.synthetic.buildings import BUILDINGS
+from plantsim.loads.buildings import BUILDINGS
 
 _ROWS = {
     "electric": "Electricity",
@@ -75,8 +75,8 @@ def command(
 
     Each N is one number for the year, or twelve from January on, with commas between.
     """
-    from plantsim.inputs.checking import parse_assignments
-    from plantsim.inputs.synthetic.profile import make_profile
+    from plantsim.loads.profile import make_profile
+    from plantsim.readers.checking import parse_assignments
 
     check_new_file(out, overwrite=force)
     profile = make_profile(

@@ -34,7 +34,7 @@ def command(
     force: options.Force = False,
 ) -> None:
     """Show how far the NPV could move: a tornado, P10, P50, P90 and the chance of a loss."""
-    from plantsim.studies.risk import risk
+    from plantsim.api.studies import risk
 
     loaded = options.scenario_from(scenario, assignments)
     folder = options.out_folder(out, scenario, "risk")

@@ -25,9 +25,9 @@ def command(
     force: options.Force = False,
 ) -> None:
     """Simulate a scenario, print a summary and write the result files."""
+    from plantsim.api.results import RESULT_FILES
+    from plantsim.api.runs import simulate
     from plantsim.common.output import check_folder
-    from plantsim.simulation.result import RESULT_FILES
-    from plantsim.simulation.run import simulate
 
     folder = options.out_folder(out, scenario)
     loaded = options.scenario_from(scenario, assignments)

@@ -31,7 +31,7 @@ def command(
     force: options.Force = False,
 ) -> None:
     """Find the machine, count, store and absorption chiller with the best NPV."""
-    from plantsim.studies.size import size
+    from plantsim.api.studies import size
 
     loaded = options.scenario_from(scenario, assignments)
     folder = options.out_folder(out, scenario, "size")

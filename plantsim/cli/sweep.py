@@ -35,8 +35,8 @@ def command(
     no_report: Annotated[bool, typer.Option("--no-report", hidden=True)] = False,
 ) -> None:
     """Simulate every combination of some values of the scenario's keys."""
-    from plantsim.inputs.studies import parse_variations
-    from plantsim.studies.sweep import sweep
+    from plantsim.api.studies import sweep
+    from plantsim.readers.variations import parse_variations
 
     values = parse_variations(vary or ())
     loaded = options.scenario_from(scenario, assignments)

@@ -1,5 +1,6 @@
 """Sizes past which input is refused at once. Each is well above real use."""
 
+MAX_CASES = 100_000
 MAX_FILE_BYTES = 200_000_000
 MAX_STEPS = 2_000_000
 MAX_UNITS = 100

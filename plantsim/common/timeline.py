@@ -8,6 +8,9 @@ import pandas as pd
 
 from plantsim.common.arrays import Floats, Ints
 
+Span = tuple[int, int]
+"""The first step of a period, and the first step after it."""
+
 
 @dataclass(frozen=True)
 class Timeline:

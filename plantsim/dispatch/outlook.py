@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from plantsim.accounting.tariff import Prices
+from plantsim.accounting.tariffs.tariff import Prices
 from plantsim.common.arrays import Bools, Floats
 from plantsim.common.timeline import Timeline
 from plantsim.machines.envelope import Envelope

@@ -1,7 +1,6 @@
 """A machine's part-load and ambient curves, and its compressor map for the running line."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,9 +11,12 @@ from numpy.typing import ArrayLike
 from plantsim.common.arrays import Bools, Ints
 from plantsim.common.errors import InputError
 from plantsim.common.output import csv_text, write_folder
+from plantsim.common.style import png_bytes
 from plantsim.components.maps import CompressorMap
 from plantsim.machines.base import DEFAULT_FUEL, ISO_HUMIDITY_PCT, Machine, checked
-from plantsim.machines.physical import PhysicalMachine
+from plantsim.machines.charts import machine_charts
+from plantsim.machines.curve_tables import CurveTables
+from plantsim.machines.physical.machine import PhysicalMachine
 from plantsim.thermo.fuels import Fuel, as_fuel
 
 if TYPE_CHECKING:
@@ -36,20 +38,8 @@ _WORDS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class MachineCurves:
-    """`part_load` and `ambient` have the columns of `Machine.operate`."""
-
-    name: str
-    site: str
-    """The fuel and the conditions that all the curves share, in words."""
-    part_load: pd.DataFrame
-    """From least to most power at each ambient temperature. It is also the running line."""
-    ambient: pd.DataFrame
-    """Full power from -20 to 50 C."""
-    compressor_map: pd.DataFrame | None
-    """Speed lines, each from choke to surge. Only a physical machine has them."""
-    notes: tuple[str, ...]
+class MachineCurves(CurveTables):
+    """The tables, with their charts and files."""
 
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {"part_load": self.part_load, "ambient": self.ambient}
@@ -59,16 +49,12 @@ class MachineCurves:
 
     def charts(self) -> dict[str, "Figure"]:
         """A matplotlib figure for each table."""
-        from plantsim.report.machine_charts import machine_charts
-
         return machine_charts(self)
 
     def write(
         self, directory: str | Path, *, report: bool = True, overwrite: bool = False
     ) -> list[Path]:
         """Each table as CSV and, with `report`, its chart as PNG."""
-        from plantsim.report.style import png_bytes
-
         files: dict[str, str | bytes] = {
             f"{name}.csv": csv_text(table) for name, table in self.tables().items()
         }

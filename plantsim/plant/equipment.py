@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from plantsim.common.arrays import Floats
-from plantsim.plant.units import Span, UnitGroup
+from plantsim.common.timeline import Span
+from plantsim.plant.units import UnitGroup
 
 
 @dataclass(frozen=True, eq=False)

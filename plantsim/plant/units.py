@@ -2,10 +2,8 @@
 
 from dataclasses import dataclass
 
+from plantsim.common.timeline import Span
 from plantsim.machines.base import Machine
-
-Span = tuple[int, int]
-"""The first step of a period, and the first step after it."""
 
 
 @dataclass(frozen=True)

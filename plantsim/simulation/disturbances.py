@@ -9,9 +9,9 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from simpy.events import ProcessGenerator
 
+from plantsim.common.timeline import Span
 from plantsim.dispatch.protocol import Situation
 from plantsim.plant.equipment import GridConnection
-from plantsim.plant.units import Span
 from plantsim.simulation.clock import Clock
 from plantsim.simulation.life_cycle import GRID_OUTAGE, UnitProcess
 

@@ -4,27 +4,23 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from functools import cached_property
 
-from plantsim.accounting.books import Accountant, Books, UnitActivity
+from plantsim.accounting.accounts import Accountant, Books, UnitActivity
 from plantsim.common.arguments import check_progress
 from plantsim.dispatch.outlook import Outlook, Progress
 from plantsim.dispatch.protocol import Controller
 from plantsim.dispatch.strategies import Strategy, build_controller, strategy_name
 from plantsim.simulation.engine import Engine, Trace, play_baseline
 from plantsim.simulation.envelopes import envelope_of
-from plantsim.simulation.result import Result
+from plantsim.simulation.optimal_run import run_optimal
+from plantsim.simulation.result import Run
 from plantsim.simulation.scenario import Scenario, check_scenario
 from plantsim.simulation.summary import summarise
 from plantsim.simulation.tables import site_flows
-from plantsim.simulation.yardstick import run_optimal
 
 
 def simulate(
-    scenario: Scenario, strategy: Strategy | None = None, *, progress: Progress | None = None
-) -> Result:
-    """Run a scenario under a strategy: a name, a function of your own, or else the scenario's.
-
-    `progress(done, total)` is called while an optimiser works.
-    """
+    scenario: Scenario, strategy: Strategy | None = None, progress: Progress | None = None
+) -> Run:
     simulator = Simulator(scenario, progress)
     return simulator.run(scenario.dispatch.rule.strategy if strategy is None else strategy)
 
@@ -44,9 +40,9 @@ class Simulator:
         self._accountant = Accountant(
             scenario.timeline, scenario.tariff, scenario.fuel, scenario.emissions
         )
-        self._results: dict[str, Result] = {}
+        self._results: dict[str, Run] = {}
 
-    def run(self, strategy: Strategy) -> Result:
+    def run(self, strategy: Strategy) -> Run:
         name = strategy_name(strategy)
         if callable(strategy):
             return self.play(name, self.controller(strategy))
@@ -58,8 +54,8 @@ class Simulator:
         return result
 
     def run_unless(
-        self, name: str, is_beaten: Callable[[int, Result], bool], checks: Iterable[int]
-    ) -> Result | None:
+        self, name: str, is_beaten: Callable[[int, Run], bool], checks: Iterable[int]
+    ) -> Run | None:
         """Like `run`, but given up if `is_beaten(step, the run so far)` at one of some steps."""
         if name in self._keep:
             return self.run(name)
@@ -71,12 +67,12 @@ class Simulator:
     def controller(self, strategy: Strategy) -> Controller:
         return build_controller(strategy, self.outlook, self.scenario.dispatch)
 
-    def play(self, name: str, controller: Controller) -> Result:
+    def play(self, name: str, controller: Controller) -> Run:
         """Simulate and bill one controller."""
         engine = Engine(self.outlook, controller, self.scenario.seed)
         return self._result(name, engine.run_to(self.scenario.timeline.steps))
 
-    def _result(self, name: str, trace: Trace) -> Result:
+    def _result(self, name: str, trace: Trace) -> Run:
         return summarise(self.scenario, name, self.outlook, trace, self._accountant, self._baseline)
 
     @cached_property

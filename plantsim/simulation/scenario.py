@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from plantsim.accounting.books import Emissions
-from plantsim.accounting.capital import PlantSize
-from plantsim.accounting.finance import Finance
+from plantsim.accounting.accounts import Emissions
+from plantsim.accounting.finance.capital import PlantSize
+from plantsim.accounting.finance.cash_flow import Finance
 from plantsim.accounting.fuel import FuelTerms
 from plantsim.accounting.indicators import SeparateProduction
-from plantsim.accounting.tariff import Tariff
+from plantsim.accounting.tariffs.tariff import Tariff
 from plantsim.common.errors import InputError
 from plantsim.common.timeline import Timeline
 from plantsim.dispatch.settings import DispatchSettings

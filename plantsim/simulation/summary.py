@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from plantsim.accounting.books import Accountant, Books, as_operation
-from plantsim.accounting.finance import appraise
+from plantsim.accounting.accounts import Accountant, Books, as_operation
+from plantsim.accounting.finance.cash_flow import appraise
 from plantsim.accounting.indicators import indicators
 from plantsim.common.arrays import Floats
 from plantsim.common.version import __version__
 from plantsim.dispatch.outlook import Outlook
 from plantsim.simulation.engine import Trace
-from plantsim.simulation.result import RESULT_FORMAT, Result
+from plantsim.simulation.result import RESULT_FORMAT, Run
 from plantsim.simulation.scenario import Scenario
 from plantsim.simulation.tables import RunTables
 
@@ -28,7 +28,7 @@ def summarise(
     trace: Trace,
     accountant: Accountant,
     baseline: Books,
-) -> Result:
+) -> Run:
     timeline = scenario.timeline
     tables = RunTables(outlook, trace)
     books = accountant.books(scenario.plant, tables.flows, tables.activity)
@@ -70,7 +70,7 @@ def summarise(
         "notes": list(dict.fromkeys(notes)),
         "warnings": list(dict.fromkeys(warnings)),
     }
-    return Result(
+    return Run(
         scenario=scenario,
         summary={key: _known(value) for key, value in summary.items()},
         timeseries=tables.timeseries(scenario.conditions),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from plantsim.accounting.books import UnitActivity
+from plantsim.accounting.accounts import UnitActivity
 from plantsim.common.arrays import Floats
 from plantsim.common.piecewise import between_rows
 from plantsim.dispatch.outlook import Outlook

@@ -6,14 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from plantsim.accounting.finance import SHORTEST_RUN_HOURS, Finance
+from plantsim.accounting.finance.cash_flow import SHORTEST_RUN_HOURS, Finance
 from plantsim.common.errors import InputError
 from plantsim.common.version import __version__
 from plantsim.dispatch.strategies import Strategy, strategy_name
-from plantsim.inputs.scenario import vary
+from plantsim.scenario.assembly import vary
 from plantsim.simulation.run import simulate
 from plantsim.simulation.scenario import Scenario, check_scenario
-from plantsim.studies.runner import Outcome
+from plantsim.studies.execution.runner import Outcome
 
 OPTIMISERS = ("optimal", "rolling")
 _MOST_WARNINGS = 5

@@ -10,18 +10,15 @@ from plantsim.common.arguments import check_progress
 from plantsim.common.errors import InputError
 from plantsim.dispatch.outlook import Progress
 from plantsim.dispatch.strategies import STRATEGIES, Strategy, strategy_name
-from plantsim.simulation.result import Result
+from plantsim.simulation.result import Run
 from plantsim.simulation.run import Simulator
 from plantsim.simulation.scenario import Scenario
-from plantsim.simulation.writable import Writable
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison(Writable):
-    kind = "compare"
-    json_file = "comparison.json"
+class Comparison:
     scenario: Scenario
-    results: Mapping[str, Result]
+    results: Mapping[str, Run]
 
     @property
     def rows(self) -> list[dict[str, Any]]:
@@ -43,10 +40,6 @@ class Comparison(Writable):
     @property
     def table(self) -> pd.DataFrame:
         return pd.DataFrame(self.rows)
-
-    @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return {"comparison": self.table}
 
     @property
     def best(self) -> str:
@@ -83,12 +76,8 @@ class Comparison(Writable):
 
 
 def compare(
-    scenario: Scenario,
-    strategies: Iterable[Strategy] | Strategy | None = None,
-    *,
-    progress: Progress | None = None,
+    scenario: Scenario, strategies: Iterable[Strategy] | Strategy | None, progress: Progress | None
 ) -> Comparison:
-    """Run each strategy, or all of them, with the same failures and outages."""
     if isinstance(strategies, str):
         strategies = [name.strip() for name in strategies.split(",") if name.strip()]
     elif not (strategies is None or isinstance(strategies, Iterable)):
@@ -101,7 +90,7 @@ def compare(
             "Give at least one strategy, each under a name of its own. "
             f"The built-in ones are {', '.join(STRATEGIES)}."
         )
-    results: dict[str, Result] = {}
+    results: dict[str, Run] = {}
 
     def report(done: int, total: int) -> None:
         if progress:

@@ -6,15 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from plantsim.simulation.result import Result
+from plantsim.simulation.result import Run
 from plantsim.simulation.run import simulate
 from plantsim.simulation.scenario import Scenario
-from plantsim.simulation.writable import Writable
 from plantsim.studies.cases import Case
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Study(Writable):
+class Study:
     """`summary` holds plain values, among them `notes` (what was assumed) and `warnings`."""
 
     scenario: Scenario
@@ -28,14 +27,7 @@ class Study(Writable):
 class Sweep(Study):
     """`cases` has a row for each combination: the varied keys, the run's summary, and `error`."""
 
-    kind = "sweep"
-    json_file = "sweep.json"
-    has_page = False
     cases: pd.DataFrame
-
-    @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return {"sweep": self.cases}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,20 +38,14 @@ class Sizing(Study):
     `cashflow` and `result` are the first row's, even where building nothing beats it.
     """
 
-    kind = "size"
-    json_file = "size.json"
     candidates: pd.DataFrame
     cashflow: pd.DataFrame
     _best: Case
 
     @cached_property
-    def result(self) -> Result:
+    def result(self) -> Run:
         """The best plant's run in full, simulated when it is first asked for."""
         return simulate(*self._best)
-
-    @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return {"size": self.candidates, "size_cashflow": self.cashflow}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,17 +56,11 @@ class Risk(Study):
     `samples` has a row for each draw: the inputs, the run's summary, and `error`.
     """
 
-    kind = "risk"
-    json_file = "risk.json"
     tornado: pd.DataFrame
     samples: pd.DataFrame
     _planned: Case
 
     @cached_property
-    def result(self) -> Result:
+    def result(self) -> Run:
         """The run with no input changed, simulated when it is first asked for."""
         return simulate(*self._planned)
-
-    @property
-    def tables(self) -> dict[str, pd.DataFrame]:
-        return {"tornado": self.tornado, "risk": self.samples}

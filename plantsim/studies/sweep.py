@@ -2,39 +2,28 @@
 
 from collections.abc import Iterable, Mapping
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from plantsim.accounting.capital import PlantSize
+from plantsim.accounting.finance.capital import PlantSize
 from plantsim.common.errors import InputError
 from plantsim.dispatch.strategies import Strategy
-from plantsim.inputs.checking import apply_overrides
-from plantsim.inputs.studies import checked_variations
+from plantsim.readers.checking import apply_overrides
+from plantsim.readers.variations import checked_variations
 from plantsim.simulation.scenario import Scenario
 from plantsim.studies import cases
+from plantsim.studies.execution.runner import Runner
 from plantsim.studies.results import Sweep
-from plantsim.studies.runner import Progress, Runner
 
 
 def sweep(
     scenario: Scenario,
     vary: Mapping[str, Iterable[Any]],
-    *,
-    strategy: Strategy | None = None,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    checkpoint: str | Path | None = None,
-    progress: Progress | None = None,
+    strategy: Strategy | None,
+    **execution: Any,
 ) -> Sweep:
-    """Simulate every combination of the values in `vary`, whose keys are dotted scenario keys.
-
-    Cases run in `jobs` processes (default: one for each core), or on the Dask cluster at
-    `scheduler`. Finished cases are kept in the folder `checkpoint`, if given, and a later study
-    reuses those whose inputs are the same. `progress(done, total)` is called after each.
-    """
     base = cases.base_case(scenario, strategy)
     values = checked_variations(vary)
     if strategy is not None and "dispatch.strategy" in values:
@@ -50,9 +39,7 @@ def sweep(
             sizes_at_price.setdefault(finance.capital.cost(size), set()).add(size)
         return case.bare()
 
-    with Runner(
-        cases.summarise, jobs=jobs, scheduler=scheduler, checkpoint=checkpoint, progress=progress
-    ) as runner:
+    with Runner(cases.summarise, **execution) as runner:
         outcomes = runner.run(combinations, resolve)
     warnings = cases.failure_warnings(outcomes) + cases.case_warnings(outcomes)
     if any(len(sizes) > 1 for sizes in sizes_at_price.values()):

@@ -4,13 +4,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from plantsim.accounting.capital import PlantSize
-from plantsim.accounting.depreciation import MACRS_MULTIPLES, macrs_shares
-from plantsim.accounting.finance import Operation, appraise
-from plantsim.accounting.returns import payback_years
+from plantsim.accounting.finance.capital import PlantSize
+from plantsim.accounting.finance.cash_flow import Operation, appraise
+from plantsim.accounting.finance.depreciation import MACRS_MULTIPLES, macrs_shares
+from plantsim.accounting.finance.returns import payback_years
+from plantsim.accounting.finance.section import FinanceSection
 from plantsim.common.errors import InputError
-from plantsim.inputs.checking import check
-from plantsim.inputs.finance import FinanceSection
+from plantsim.readers.checking import check
 
 PLANT = PlantSize((100.0, 100.0))
 

@@ -10,9 +10,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from plantsim.accounting.tariffs.file import TariffSection, build_tariff, load_tariff
 from plantsim.common.errors import InputError
 from plantsim.common.timeline import Timeline
-from plantsim.inputs.tariff import TariffSection, build_tariff, load_tariff
 
 PEAK = {"days": "weekdays", "hours": [8, 20]}
 TIERS = [{"up_to_kwh": 1000, "price": 0.2}, {"price": 0.1}]

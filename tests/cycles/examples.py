@@ -1,4 +1,4 @@
-from plantsim.studies.cycle import analyse_cycle
+from plantsim.cycles.analysis import analyse_cycle
 from validation.cycle_figures import EXAMPLES
 
 NAMES = sorted(path.stem for path in EXAMPLES.glob("*.toml"))

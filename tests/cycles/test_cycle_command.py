@@ -7,9 +7,8 @@ import pytest
 from pytest import approx
 
 from plantsim.common.errors import InputError
-from plantsim.report.cycle_units import mapping_in
-from plantsim.studies.cycle import analyse_cycle
-from plantsim.studies.cycle_sweep import sweep_cycle
+from plantsim.cycles.analysis import analyse_cycle, sweep_cycle
+from plantsim.cycles.output.units import mapping_in
 from tests.cycles.examples import NAMES, analyse, path
 
 NEED_COOLPROP = ("hydrogen-bleed", "steam-back-pressure")

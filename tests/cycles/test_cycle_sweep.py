@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from plantsim.common.errors import InputError
-from plantsim.studies.cycle_sweep import sweep_cycle
+from plantsim.cycles.analysis import sweep_cycle
 from tests.cycles.examples import analyse, path
 
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from plantsim.common.errors import InputError
-from plantsim.studies.cycle import analyse_cycle
+from plantsim.cycles.analysis import analyse_cycle
 from plantsim.thermo.gas import DRY_AIR
 from tests.cycles.examples import analyse, stations
 

@@ -4,7 +4,7 @@ from pytest import approx
 from plantsim.common.errors import InputError
 from plantsim.components.compressor import compress
 from plantsim.components.turbine import expand
-from plantsim.studies.cycle import analyse_cycle
+from plantsim.cycles.analysis import analyse_cycle
 from plantsim.thermo.gas import Gas
 from tests.cycles.examples import analyse, stations
 

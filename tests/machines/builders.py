@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from plantsim.inputs.checking import apply_overrides, read_toml
-from plantsim.inputs.machine import build_machine, machine_path
+from plantsim.machines.loading import build_machine, machine_path
+from plantsim.readers.checking import apply_overrides, read_toml
 
 
 def machine(name="reference-30kw", **changes):

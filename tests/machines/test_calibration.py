@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from plantsim import InputError, calibrate, load_machine
-from plantsim.inputs.measurements import read_measurements
-from plantsim.machines.fit_parameters import free_parameters
+from plantsim.machines.calibration.measurements_file import read_measurements
+from plantsim.machines.calibration.parameters import free_parameters
 from plantsim.thermo.fuels import named_fuel
 from tests.machines.builders import machine
 

@@ -4,7 +4,7 @@ import tomllib
 
 import pytest
 
-from plantsim.inputs.machine import build_machine, load_machine, machine_path
+from plantsim.machines.loading import build_machine, load_machine, machine_path
 from tests.machines.builders import any_weather
 from validation import fit_catalogue, machine_accuracy
 from validation.catalogue_sources import ENTRIES

@@ -6,8 +6,8 @@ import pytest
 from matplotlib.colors import to_hex
 
 import plantsim
+from plantsim.common import style
 from plantsim.common.timeline import Timeline
-from plantsim.report import style
 from plantsim.report.charts import flows, patterns, units, weeks
 from plantsim.report.charts.balances import balances
 from tests.plants import scenario

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
 
-from plantsim.report import style
+from plantsim.common import style
 from plantsim.report.charts.months import OTHER_COST_COLOURS
 
 # Machado, Oliveira and Fernandes (2009), at full severity, on linear RGB.

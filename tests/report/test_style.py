@@ -1,7 +1,7 @@
 import re
 from xml.etree import ElementTree
 
-from plantsim.report import style
+from plantsim.common import style
 
 HOSTILE = r"$\nope{$ <b> & id=" + '"x"'
 

@@ -6,7 +6,7 @@ import pytest
 
 from plantsim import load_scenario, risk, sweep, vary
 from plantsim.common.errors import InputError
-from plantsim.studies.runner import Runner
+from plantsim.studies.execution.runner import Runner
 from tests.studies import sites
 from tests.studies.dask_cluster import LoopbackCluster
 from tests.studies.toy_cases import slow_square
@@ -54,11 +54,11 @@ def test_a_study_survives_its_workers_and_its_scheduler(cluster, tmp_path, monke
     assert outcomes[-1].summary["process"] == second.pid
 
     with monkeypatch.context() as patch:
-        patch.setattr("plantsim.studies.cluster.__version__", "0.0.1")
+        patch.setattr("plantsim.studies.execution.cluster.__version__", "0.0.1")
         with pytest.raises(InputError, match=r"Install plantsim 0\.0\.1"):
             squares(cluster.address)
 
-    monkeypatch.setattr("plantsim.studies.cluster.WORKER_WAIT_SECONDS", 0.1)
+    monkeypatch.setattr("plantsim.studies.execution.cluster.WORKER_WAIT_SECONDS", 0.1)
     with pytest.raises(ConnectionError, match="no workers"):
         squares(cluster.address, checkpoint=tmp_path, progress=stop_after(5, second))
     with pytest.raises(ConnectionError, match="Lost the scheduler"):
@@ -67,7 +67,7 @@ def test_a_study_survives_its_workers_and_its_scheduler(cluster, tmp_path, monke
 
 def test_an_unreachable_scheduler_is_an_input_error(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("plantsim.studies.cluster.CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("plantsim.studies.execution.cluster.CONNECT_SECONDS", 0.3)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="Cannot reach a Dask scheduler"):

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from plantsim import InputError, build_scenario, risk, simulate, vary
-from plantsim.studies.uncertainty import SCALED, monte_carlo_draws
+from plantsim.studies.risk.uncertainty import SCALED, monte_carlo_draws
 from tests.plants import LINEAR, series
 from tests.studies import sites
 

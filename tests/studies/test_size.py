@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from plantsim import InputError, load_scenario, simulate, size, sweep
-from plantsim.studies.search import Candidate, next_candidates
+from plantsim.studies.sizing.search import Candidate, next_candidates
 from tests.plants import LINEAR
 from tests.studies import sites
 

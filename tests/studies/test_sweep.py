@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from plantsim import InputError, load_scenario, simulate, sweep, vary
-from plantsim.studies.journal import FILE_NAME
+from plantsim.studies.execution.checkpoint import FILE_NAME
 from tests.studies import sites
 
 GRID = {"units.0.count": [1, 3], "fuel.price_per_kwh_lhv": [0.02, 0.05]}

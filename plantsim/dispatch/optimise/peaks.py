@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from plantsim.accounting.rates import minutes_after_midnight, step_averages
+from plantsim.accounting.tariffs.rates import minutes_after_midnight, step_averages
 from plantsim.common.arrays import Floats, Ints
 from plantsim.dispatch.outlook import Outlook
 

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
+from plantsim.common import style
 from plantsim.common.arrays import Floats
-from plantsim.report import style
 from plantsim.report.formats import MINUS
 
 NEGLIGIBLE = 1e-6

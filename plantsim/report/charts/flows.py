@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
 
-from plantsim.report import style
+from plantsim.common import style
 from plantsim.report.charts.drawing import NEGLIGIBLE, SMALL_PT, Chart, add_title, blank_figure
 from plantsim.report.formats import Scale
-from plantsim.simulation.result import Result
+from plantsim.simulation.result import Run
 
 # From top to bottom, in an order in which the ribbons do not cross.
 COLUMNS = (
@@ -74,7 +74,7 @@ def links(totals: Mapping[str, Any]) -> list[Link]:
     ]
 
 
-def energy_flows(result: Result) -> Chart | None:
+def energy_flows(result: Run) -> Chart | None:
     ribbons = links(result.summary)
     if not ribbons:
         return None

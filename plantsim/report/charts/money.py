@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from plantsim.report import style
+from plantsim.common import style
 from plantsim.report.charts import drawing
 from plantsim.report.charts.drawing import Chart
 from plantsim.report.formats import CO2, Scale, capitalised, column_format, money, shortened, signed

@@ -5,19 +5,19 @@ import pandas as pd
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from plantsim.report import style
+from plantsim.common import style
 from plantsim.report.charts import drawing
 from plantsim.report.charts.balances import STACK_CAPTION, balances, legend_rows
 from plantsim.report.charts.drawing import Chart, Layer, flow
 from plantsim.report.formats import Scale, short_month
-from plantsim.simulation.result import Result
+from plantsim.simulation.result import Run
 
 MOST_MONTHS = 48
 _MOST_LABELS = 13
 OTHER_COST_COLOURS = {"fixed": style.MUTED, "carbon": "#117733", "upkeep": "#aa4499"}
 
 
-def periods(result: Result) -> tuple[str, pd.DataFrame]:
+def periods(result: Run) -> tuple[str, pd.DataFrame]:
     """The period (the month, or in a long run the year) and its sums, indexed by its first day.
 
     `is_part` marks a period that the run does not cover in full.
@@ -31,7 +31,7 @@ def periods(result: Result) -> tuple[str, pd.DataFrame]:
     return name, table.assign(is_part=table["months"] < months - 0.01)
 
 
-def monthly_energy(result: Result) -> Chart:
+def monthly_energy(result: Run) -> Chart:
     period, table = periods(result)
     shown = balances(table, "kwh")
     scale = Scale.energy(10 * max(each.demand.max() for each in shown))
@@ -48,7 +48,7 @@ def monthly_energy(result: Result) -> Chart:
     return drawing.finished(figure, STACK_CAPTION + _part_note(period, table))
 
 
-def monthly_cost(result: Result) -> Chart:
+def monthly_cost(result: Run) -> Chart:
     period, table = periods(result)
     figure, (costs, savings) = drawing.rows_of_panels(f"Cost and saving by {period}", [1.4, 1.1])
     layers = [

@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from plantsim.common import style
 from plantsim.common.arrays import Floats
 from plantsim.common.timeline import Timeline
-from plantsim.report import style
 from plantsim.report.charts import drawing
 from plantsim.report.charts.balances import balances
 from plantsim.report.charts.drawing import Chart
 from plantsim.report.formats import short_month
-from plantsim.simulation.result import Result
+from plantsim.simulation.result import Run
 
 MOST_MAP_COLUMNS = 1100
 DURATION_POINTS = 200
@@ -33,7 +33,7 @@ def day_by_hour(timeline: Timeline, values: Floats) -> tuple[Floats, int]:
     return means.reshape(24, columns), days_in_column
 
 
-def operation_map(result: Result) -> Chart | None:
+def operation_map(result: Run) -> Chart | None:
     timeline, power_kw = result.scenario.timeline, result.timeseries["chp_power_kw"].to_numpy()
     if not drawing.is_present(power_kw):
         return None
@@ -100,7 +100,7 @@ def duration_curve(values: Floats, step_hours: float) -> tuple[Floats, Floats]:
     ]
 
 
-def load_duration(result: Result) -> Chart:
+def load_duration(result: Run) -> Chart:
     timeline = result.scenario.timeline
     shown = balances(result.timeseries, "kw")
     figure, panels = drawing.columns_of_panels("Load duration curves", len(shown), height_in=1.7)

@@ -6,17 +6,17 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from plantsim.common import style
 from plantsim.common.arrays import Floats
 from plantsim.common.piecewise import between
 from plantsim.dispatch.protocol import RUNNING
 from plantsim.machines.envelope import Envelope
 from plantsim.plant.units import UnitGroup
-from plantsim.report import style
 from plantsim.report.charts import drawing
 from plantsim.report.charts.drawing import Chart
 from plantsim.report.formats import amount, number, percent, shortened
 from plantsim.simulation.envelopes import envelope_of
-from plantsim.simulation.result import Result
+from plantsim.simulation.result import Run
 from plantsim.simulation.tables import OFF_HOURS
 
 MOST_KINDS = 4
@@ -32,7 +32,7 @@ class Kind(NamedTuple):
     units: pd.DataFrame
 
 
-def kinds(result: Result) -> list[Kind]:
+def kinds(result: Run) -> list[Kind]:
     groups = [group for group in result.scenario.plant.groups if group.count]
     ends = np.cumsum([group.count for group in groups], dtype=int)
     return [
@@ -41,12 +41,12 @@ def kinds(result: Result) -> list[Kind]:
     ]
 
 
-def busiest_kinds(result: Result) -> list[Kind]:
+def busiest_kinds(result: Run) -> list[Kind]:
     ran = [kind for kind in kinds(result) if kind.units["run_hours"].sum() > 0]
     return sorted(ran, key=lambda kind: -kind.units["power_kwh"].sum())[:MOST_KINDS]
 
 
-def steady_points(result: Result, kind: Kind) -> Floats:
+def steady_points(result: Run, kind: Kind) -> Floats:
     """Rows of power, fuel, heat and air temperature, for each step in which a unit ran.
 
     A start that takes time or fuel would move its step's means off the curves: it is left out.
@@ -62,7 +62,7 @@ def steady_points(result: Result, kind: Kind) -> Floats:
     return np.concatenate(points)
 
 
-def operating_points(result: Result, kind: Kind) -> Chart:
+def operating_points(result: Run, kind: Kind) -> Chart:
     conditions = result.scenario.conditions
     envelope = envelope_of(kind.group, conditions)
     power, fuel, heat, air_c = steady_points(result, kind).T
@@ -159,7 +159,7 @@ def _draw_points(axes: Axes, x: Floats, y: Floats) -> None:
         )
 
 
-def unit_hours_by_state(result: Result) -> dict[str, float]:
+def unit_hours_by_state(result: Run) -> dict[str, float]:
     """The mean unit's hours: running, then off for each reason, the commonest first."""
     units = result.units
     off = units[[name for name in units.columns if name.startswith(OFF_HOURS)]].mean()
@@ -173,7 +173,7 @@ def unit_hours_by_state(result: Result) -> dict[str, float]:
     return hours | ({"Starting": starting} if starting > drawing.NEGLIGIBLE else {})
 
 
-def unit_hours(result: Result) -> Chart | None:
+def unit_hours(result: Run) -> Chart | None:
     if result.units.empty:
         return None
     hours, total = unit_hours_by_state(result), result.scenario.timeline.hours

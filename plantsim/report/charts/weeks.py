@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from plantsim.common import style
 from plantsim.common.arrays import Floats, Ints
 from plantsim.common.timeline import Timeline
-from plantsim.report import style
 from plantsim.report.charts import drawing
 from plantsim.report.charts.balances import STACK_CAPTION, balances, legend_rows
 from plantsim.report.charts.drawing import Chart
 from plantsim.report.formats import day, number, short_month
-from plantsim.simulation.result import Result
+from plantsim.simulation.result import Run
 
 WEEK_HOURS = 168
 MOST_POINTS = 720
@@ -29,7 +29,7 @@ class Window(NamedTuple):
     end: int
 
 
-def windows(result: Result) -> dict[str, Window]:
+def windows(result: Run) -> dict[str, Window]:
     """The weeks are picked from the data, so that they hold in either hemisphere."""
     timeline = result.scenario.timeline
     clock = timeline.wall_clock
@@ -49,7 +49,7 @@ def windows(result: Result) -> dict[str, Window]:
     }
 
 
-def _extremes(result: Result, firsts: Ints, length: int) -> tuple[list[str], list[int]]:
+def _extremes(result: Run, firsts: Ints, length: int) -> tuple[list[str], list[int]]:
     has_seasons = result.scenario.timeline.hours >= _SEASONS_HOURS
     by_weather = ["Winter: the coldest week", "Summer: the warmest week"]
     measures = (
@@ -67,7 +67,7 @@ def _extremes(result: Result, firsts: Ints, length: int) -> tuple[list[str], lis
     return ["The first week", "A later week"], [int(firsts[0]), int(later)]
 
 
-def week_charts(result: Result) -> dict[str, Chart]:
+def week_charts(result: Run) -> dict[str, Chart]:
     """Panels of the same quantity share a scale, so that the weeks compare."""
     charts = {name: _step_by_step(result, window) for name, window in windows(result).items()}
     alike: dict[str, list[Axes]] = {}
@@ -82,7 +82,7 @@ def week_charts(result: Result) -> dict[str, Chart]:
     return charts
 
 
-def _step_by_step(result: Result, window: Window) -> Chart:
+def _step_by_step(result: Run, window: Window) -> Chart:
     timeline = result.scenario.timeline
     table, edges, minutes = _thinned(result, window)
     shown = balances(table, "kw")
@@ -114,7 +114,7 @@ def _step_by_step(result: Result, window: Window) -> Chart:
     return drawing.finished(figure, f"{caption} The air averages {number(air_c)} °C.")
 
 
-def _thinned(result: Result, window: Window) -> tuple[pd.DataFrame, Floats, int]:
+def _thinned(result: Run, window: Window) -> tuple[pd.DataFrame, Floats, int]:
     """The window's site columns as means over few enough periods, and the periods' edges."""
     step_minutes = result.scenario.timeline.step_minutes
     steps = window.end - window.first

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from plantsim.accounting.finance import years_in_run
+from plantsim.accounting.finance.cash_flow import years_in_run
 from plantsim.common.timeline import Timeline
 from plantsim.plant.equipment import Plant
 from plantsim.report.formats import (
@@ -19,13 +19,13 @@ from plantsim.report.formats import (
     percent,
 )
 from plantsim.report.page.blocks import Headline, Opening, Row, Table, row
-from plantsim.simulation.result import Result
+from plantsim.simulation.result import Run
 
 _MOST_KINDS_NAMED = 3
 _LEAST_MONEY = 0.005
 
 
-def run_opening(run: Result) -> Opening:
+def run_opening(run: Run) -> Opening:
     return Opening(
         "Plant assessment",
         basis_words(run),
@@ -35,7 +35,7 @@ def run_opening(run: Result) -> Opening:
     )
 
 
-def basis_words(run: Result) -> str:
+def basis_words(run: Run) -> str:
     return f"{plant_words(run.scenario.plant)}; strategy: {run.summary['strategy']}"
 
 
@@ -73,7 +73,7 @@ def plant_words(plant: Plant) -> str:
     return units + (f" with {' and '.join(parts)}" if parts else "")
 
 
-def outcome_words(run: Result) -> str:
+def outcome_words(run: Run) -> str:
     summary, period = run.summary, period_words(run.scenario.timeline)
     saving = summary["saving"]
     if abs(saving) < _LEAST_MONEY:
@@ -91,11 +91,11 @@ def outcome_words(run: Result) -> str:
     return words + (", too slowly for the discount rate." if summary["npv"] < 0 else ".")
 
 
-def headlines(run: Result) -> list[Headline]:
+def headlines(run: Run) -> list[Headline]:
     return [saving_headline(run), *finance_headlines(run), co2_headline(run)]
 
 
-def saving_headline(run: Result) -> Headline:
+def saving_headline(run: Run) -> Headline:
     saving, baseline = run.summary["saving"], run.summary["baseline_cost"]
     return Headline(
         "Saving",
@@ -106,7 +106,7 @@ def saving_headline(run: Result) -> Headline:
     )
 
 
-def finance_headlines(run: Result) -> list[Headline]:
+def finance_headlines(run: Run) -> list[Headline]:
     summary, finance = run.summary, run.scenario.finance
     if finance is None:
         return [Headline("Payback", MISSING, detail="no investment was given")]
@@ -134,7 +134,7 @@ def finance_headlines(run: Result) -> list[Headline]:
     ]
 
 
-def co2_headline(run: Result) -> Headline:
+def co2_headline(run: Run) -> Headline:
     summary = run.summary
     baseline = summary["baseline_co2_kg"]
     avoided = round(baseline - summary["co2_kg"], 6)
@@ -149,7 +149,7 @@ def co2_headline(run: Result) -> Headline:
     )
 
 
-def against_baseline(run: Result) -> Table:
+def against_baseline(run: Run) -> Table:
     summary = run.summary
     credits = "export and generation bonus" if summary["generation_bonus"] else "export"
     costs = {

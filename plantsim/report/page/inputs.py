@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from plantsim.accounting.finance import Finance
+from plantsim.accounting.finance.cash_flow import Finance
 from plantsim.common.arrays import Floats
 from plantsim.plant.units import UnitGroup
 from plantsim.report.formats import CO2, MINUS, TIMES, Scale, amount, counted, money, percent
 from plantsim.report.page.blocks import Bullets, Row, Section, Table, row
 from plantsim.report.page.settings import settings_table
-from plantsim.simulation.result import Result
+from plantsim.simulation.result import Run
 from plantsim.simulation.scenario import Scenario
 
 _MOST_KINDS = 12
 
 
-def inputs_section(run: Result, summary: Mapping[str, Any]) -> Section:
+def inputs_section(run: Run, summary: Mapping[str, Any]) -> Section:
     """`summary` is that of the whole result, which for a study is not the run's."""
     scenario = run.scenario
     used = [
@@ -81,7 +81,7 @@ def _site(scenario: Scenario) -> Iterator[tuple[str, str]]:
         yield f"{name} load", total if kwh else "none"
 
 
-def _plant(run: Result) -> Iterator[tuple[str, str]]:
+def _plant(run: Run) -> Iterator[tuple[str, str]]:
     scenario, summary = run.scenario, run.summary
     plant, fuel = scenario.plant, scenario.fuel
     groups = [group for group in plant.groups if group.count]
@@ -138,7 +138,7 @@ def _optimality(summary: Mapping[str, Any]) -> str:
     return words + f"within {percent(summary['optimality_gap'], 2)} of the least possible cost"
 
 
-def _prices(run: Result) -> Iterator[tuple[str, str]]:
+def _prices(run: Run) -> Iterator[tuple[str, str]]:
     scenario, table = run.scenario, run.timeseries
     fuel, grid_co2 = scenario.fuel, scenario.emissions.grid_co2_kg_per_kwh
     if scenario.tariff.name:
@@ -190,7 +190,7 @@ def _finance(finance: Finance) -> Iterator[tuple[str, str]]:
     yield "Tax", tax if finance.tax_rate else "none"
 
 
-def _method(run: Result) -> Iterator[str]:
+def _method(run: Run) -> Iterator[str]:
     reference = run.scenario.separate_production
     yield (
         "The plant and the baseline are simulated in every step and billed by the same rules. The "

@@ -21,7 +21,7 @@ from plantsim.report.formats import (
     short_month,
 )
 from plantsim.report.page.blocks import Block, Charts, Pair, Row, Section, Table, row
-from plantsim.simulation.result import Result
+from plantsim.simulation.result import Run
 
 _MOST_UNIT_ROWS = 16
 _THOUSANDS_FROM = 1e7  # or the columns would not fit a printed page
@@ -47,7 +47,7 @@ _CASH_COLUMNS = {
 }
 
 
-def run_sections(run: Result, charts: Charts) -> list[Section]:
+def run_sections(run: Run, charts: Charts) -> list[Section]:
     weeks = [charts.get(name) for name in ("whole_run", "winter_week", "summer_week")]
     period, months = periods(run)
     return [
@@ -122,7 +122,7 @@ def _by_period(period: str, table: pd.DataFrame) -> Table:
     return Table(f"Figures by {period}", [*header, "Saving"], rows, look="dense")
 
 
-def _unit_blocks(run: Result, charts: Charts) -> Iterable[Block | None]:
+def _unit_blocks(run: Run, charts: Charts) -> Iterable[Block | None]:
     if run.units.empty:
         yield "This plant has no CHP units."
         return
@@ -136,7 +136,7 @@ def _unit_blocks(run: Result, charts: Charts) -> Iterable[Block | None]:
     yield _units(run)
 
 
-def _units(run: Result) -> Table:
+def _units(run: Run) -> Table:
     table, note = run.units, ""
     if len(table) > _MOST_UNIT_ROWS:
         table = pd.DataFrame(
@@ -162,7 +162,7 @@ def _units(run: Result) -> Table:
     return Table("Unit by unit", header, rows, note, text_columns=2, look="dense")
 
 
-def _cash_blocks(run: Result, charts: Charts) -> list[Block | None]:
+def _cash_blocks(run: Run, charts: Charts) -> list[Block | None]:
     summary, table = run.summary, run.cashflow
     if table is None:
         return ["The scenario gives no investment. A [finance] table adds payback, NPV and IRR."]

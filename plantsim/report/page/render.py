@@ -6,16 +6,16 @@ from importlib.resources import files
 from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
+from plantsim.common import style
 from plantsim.common.timeline import Timeline
-from plantsim.report import style
 from plantsim.report.charts.drawing import Chart
-from plantsim.report.charts.gallery import Reportable, drawn, featured_run
+from plantsim.report.charts.index import Reportable, drawn, featured_run
 from plantsim.report.formats import day
 from plantsim.report.page import answer, studies
 from plantsim.report.page.blocks import Charts, Opening
 from plantsim.report.page.inputs import inputs_section
 from plantsim.report.page.operation import run_sections
-from plantsim.simulation.result import Result
+from plantsim.simulation.result import Run
 from plantsim.studies.compare import Comparison
 from plantsim.studies.results import Risk, Sizing
 
@@ -45,7 +45,7 @@ def page_html(result: Reportable) -> str:
     )
 
 
-def _opening(result: Reportable, run: Result, charts: Charts) -> Opening:
+def _opening(result: Reportable, run: Run, charts: Charts) -> Opening:
     if isinstance(result, Comparison):
         return studies.comparison_opening(result, run, charts)
     if isinstance(result, Sizing):

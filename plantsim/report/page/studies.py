@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from plantsim.report.charts.gallery import ranked
+from plantsim.report.charts.index import ranked
 from plantsim.report.charts.money import input_name
 from plantsim.report.formats import (
     CO2,
@@ -23,7 +23,7 @@ from plantsim.report.formats import (
 )
 from plantsim.report.page import answer
 from plantsim.report.page.blocks import Charts, Headline, Opening, Row, Section, Table, row
-from plantsim.simulation.result import Result
+from plantsim.simulation.result import Run
 from plantsim.studies.compare import Comparison
 from plantsim.studies.results import Risk, Sizing
 
@@ -31,7 +31,7 @@ _MOST_PLANTS = 10
 _LEVELS = (10, 50, 90)
 
 
-def comparison_opening(comparison: Comparison, best: Result, charts: Charts) -> Opening:
+def comparison_opening(comparison: Comparison, best: Run, charts: Charts) -> Opening:
     rows, name = ranked(comparison), comparison.best
 
     lead = f"Of {len(rows)} strategies, {name} does best" if len(rows) > 1 else f"Only {name} ran"
@@ -52,7 +52,7 @@ def comparison_opening(comparison: Comparison, best: Result, charts: Charts) -> 
     )
 
 
-def _featured(title: str, what: str, run: Result) -> Section:
+def _featured(title: str, what: str, run: Run) -> Section:
     return Section(title, [f"The rest of this report shows {what}.", answer.against_baseline(run)])
 
 
@@ -94,7 +94,7 @@ def _strategies(rows: list[dict[str, Any]]) -> Table:
     return Table("The strategies in figures", header, lines, look="dense wraps")
 
 
-def sizing_opening(sizing: Sizing, top: Result, charts: Charts) -> Opening:
+def sizing_opening(sizing: Sizing, top: Run, charts: Charts) -> Opening:
     summary = sizing.summary
     tried = counted(summary["cases"] - summary["failed"], "plant")
     plant, outcome = answer.plant_words(top.scenario.plant), answer.outcome_words(top)
@@ -153,7 +153,7 @@ def _plants(candidates: pd.DataFrame, build_nothing: bool) -> Table:
     return Table("The plants by NPV", header, rows, note, text_columns=2, look="dense")
 
 
-def risk_opening(risk: Risk, base: Result, charts: Charts) -> Opening:
+def risk_opening(risk: Risk, base: Run, charts: Charts) -> Opening:
     summary = risk.summary
     chance, draws = summary["chance_of_loss"], summary["samples"]
     losses = round(chance * draws)
@@ -177,7 +177,7 @@ def risk_opening(risk: Risk, base: Result, charts: Charts) -> Opening:
     )
 
 
-def _risk_headlines(summary: Mapping[str, Any], base: Result) -> list[Headline]:
+def _risk_headlines(summary: Mapping[str, Any], base: Run) -> list[Headline]:
     def spread(key: str, text: Format) -> str:
         return f"P10 {text(summary[f'{key}_p10'])}, P90 {text(summary[f'{key}_p90'])}"
 

@@ -1,0 +1,1 @@
+"""Capital cost, cash flow and the figures of merit of an investment."""

@@ -1,0 +1,97 @@
+"""The [finance] table of a scenario."""
+
+from dataclasses import fields
+from itertools import pairwise
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from plantsim.accounting.finance.capital import Capital, CostCurve
+from plantsim.accounting.finance.cash_flow import Finance
+from plantsim.accounting.finance.depreciation import MACRS_MULTIPLES, Method
+from plantsim.readers.checking import NonNegative, Number, Positive, Section
+
+
+def _not_a_percentage(value: float) -> float:
+    if not -0.5 <= value <= 1:
+        raise ValueError(f"{value:g} is out of range. Write a fraction: 0.06 for 6%")
+    return value
+
+
+Money = Annotated[NonNegative, Field(le=1e15)]
+Rate = Annotated[Number, AfterValidator(_not_a_percentage)]
+Share = Annotated[NonNegative, AfterValidator(_not_a_percentage)]
+Years = Annotated[int, Field(strict=True, ge=1, le=100)]
+
+
+class CostCurveSection(Section):
+    kw: list[Annotated[Positive, Field(le=1e9)]] = Field(min_length=2)
+    per_kw: list[Money]
+
+    @model_validator(mode="after")
+    def _paired_and_rising(self) -> Self:
+        if len(self.kw) != len(self.per_kw):
+            raise ValueError("kw and per_kw differ in length. Give one cost for each size")
+        if any(second <= first for first, second in pairwise(self.kw)):
+            raise ValueError("kw must rise. List the sizes from the smallest")
+        return self
+
+
+class FinanceSection(Section):
+    capital_cost: Money | None = None
+    capital_per_kw: Money | None = None
+    capital_curve: CostCurveSection | None = None
+    capital_fixed: Money = 0.0
+    store_per_kwh: Money | None = None
+    absorption_per_kw: Money | None = None
+    years: Years = 20
+    discount_rate: Rate = 0.06
+    fixed_om_per_year: Money = 0.0
+    fixed_om_per_kw_year: Money = 0.0
+    overhaul_every_run_hours: Annotated[Number, Field(ge=100)] | None = None
+    overhaul_cost: Money = 0.0
+    overhaul_per_kw: Money = 0.0
+    electricity_escalation: Rate = 0.0
+    fuel_escalation: Rate = 0.0
+    carbon_escalation: Rate = 0.0
+    om_escalation: Rate = 0.0
+    escalate_first_year: Annotated[bool, Field(strict=True)] = False
+    grant: Money = 0.0
+    grant_per_kw: Money = 0.0
+    grant_fraction: Share = 0.0
+    tax_credit: Share = 0.0
+    tax_rate: Share = 0.0
+    depreciation: Method = "straight-line"
+    depreciation_years: Years | None = None
+    bonus_depreciation: Share = 0.0
+    depreciable_fraction: Share = 1.0
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self.one_of("capital_cost", "capital_per_kw", "capital_curve", required=True)
+        if self.overhaul_every_run_hours is None and (self.overhaul_cost or self.overhaul_per_kw):
+            raise ValueError("overhauls have a cost but no interval. Set overhaul_every_run_hours")
+        priced = {"overhaul_cost", "overhaul_per_kw"} & self.model_fields_set
+        if self.overhaul_every_run_hours is not None and not priced:
+            raise ValueError("overhauls have no cost. Set overhaul_cost or overhaul_per_kw")
+        if self.depreciation == "macrs" and self.depreciation_years not in (None, *MACRS_MULTIPLES):
+            raise ValueError(
+                f"MACRS has no {self.depreciation_years}-year class. Set depreciation_years to "
+                f"one of {', '.join(map(str, MACRS_MULTIPLES))}"
+            )
+        if self.depreciation == "none" and self.bonus_depreciation:
+            raise ValueError('bonus_depreciation is set but depreciation is "none". Remove one')
+        return self
+
+    def build(self) -> Finance:
+        curve = self.capital_curve
+        capital = Capital(
+            lump_sum=self.capital_cost,
+            per_kw=self.capital_per_kw or 0.0,
+            curve=CostCurve(tuple(curve.kw), tuple(curve.per_kw)) if curve else None,
+            fixed=self.capital_fixed,
+            store_per_kwh=self.store_per_kwh,
+            absorption_per_kw=self.absorption_per_kw,
+        )
+        terms = [field.name for field in fields(Finance) if field.name != "capital"]
+        return Finance(capital, **{name: getattr(self, name) for name in terms})

@@ -1,0 +1,1 @@
+"""Electricity tariffs: their file formats, their bills and their marginal prices."""

@@ -1,0 +1,265 @@
+"""An electricity tariff: the bill it gives, and the linear prices that dispatch plans with."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from plantsim.accounting.tariffs.demand_charge import DemandCharge, DemandRate, monthly_peak_kw
+from plantsim.accounting.tariffs.energy_charge import EnergyMeter, EnergyRate, net_meter
+from plantsim.accounting.tariffs.rates import (
+    Always,
+    Tier,
+    billing_years,
+    days_billed,
+    minutes_after_midnight,
+    step_averages,
+)
+from plantsim.common.arrays import Floats
+from plantsim.common.timeline import Timeline
+
+Metering = Literal["net-billing", "hourly-net-billing", "net-metering", "buy-all-sell-all"]
+
+COSTS = ("energy", "demand", "fixed", "minimum", "standby", "export", "generation_bonus")
+USUAL_WINDOW_MINUTES = 15
+UNPAID = EnergyRate(Always(), ((Tier(0.0),),))
+
+
+@dataclass(frozen=True, eq=False)
+class Bill:
+    """What the electricity costs.
+
+    `monthly` has a row for each calendar month, with the costs `energy`, `demand`, `fixed`,
+    `minimum`, `standby`, `export` and `generation_bonus` (credits are negative) and their `total`.
+    `usage` has the same rows, with `import_kwh`, `export_kwh` and `peak_kw`.
+    """
+
+    monthly: pd.DataFrame
+    usage: pd.DataFrame
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def total(self) -> float:
+        return float(self.monthly["total"].sum())
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The whole bill in plain values: totals by charge, `months`, `notes` and `warnings`."""
+        rows = self.monthly.join(self.usage).to_dict("index")
+        return {
+            "total": self.total,
+            **{name: float(self.monthly[name].sum()) for name in COSTS},
+            "import_kwh": float(self.usage["import_kwh"].sum()),
+            "export_kwh": float(self.usage["export_kwh"].sum()),
+            "peak_kw": float(self.usage["peak_kw"].max()),
+            "months": [{"month": str(month), **row} for month, row in rows.items()],
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """The bill as a linear function of the flows. Where `exact`, only constants are left out."""
+
+    import_price: Floats
+    export_price: Floats
+    generation_bonus: Floats
+    demand: tuple[DemandCharge, ...] = ()
+    exact: bool = True
+
+
+@dataclass(frozen=True)
+class Periodic:
+    """An amount that accrues with time."""
+
+    per_day: float = 0.0
+    per_month: float = 0.0
+
+    def by_month(self, timeline: Timeline) -> Floats:
+        return self.per_day * days_billed(timeline) + self.per_month * timeline.month_coverage
+
+
+@dataclass(frozen=True)
+class Tariff:
+    """The rules that turn flows at the meter into a bill. `warnings` names what is not billed.
+
+    In a part month, every monthly amount is prorated by the share of the month in the run: fixed,
+    minimum, standby and demand charges, and the limits of energy tiers.
+    """
+
+    energy: EnergyRate
+    export: EnergyRate = UNPAID
+    metering: Metering = "net-billing"
+    demand: tuple[DemandRate, ...] = ()
+    demand_window_minutes: float | None = None
+    fixed: Periodic = Periodic()
+    minimum: Periodic = Periodic()
+    minimum_per_year: float = 0.0
+    standby_per_kw_month: float = 0.0
+    generation_bonus_per_kwh: float = 0.0
+    price_factor: float = 1.0
+    name: str = ""
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    source_files: tuple[Path, ...] = ()
+
+    def scaled(self, factor: float) -> "Tariff":
+        """The tariff with every price and charge, but not the generation bonus, times `factor`."""
+        return replace(self, price_factor=self.price_factor * factor)
+
+    def bill(
+        self,
+        timeline: Timeline,
+        import_kw: Floats,
+        export_kw: Floats | None = None,
+        *,
+        generation_kw: Floats | None = None,
+        installed_kw: float = 0.0,
+    ) -> Bill:
+        """Bill each step's mean flows, none negative. `installed_kw` bears the standby charge."""
+        nothing = np.zeros(timeline.steps)
+        generation_kw = nothing if generation_kw is None else generation_kw
+        import_kw, export_kw = self._metered(
+            timeline, import_kw, nothing if export_kw is None else export_kw, generation_kw
+        )
+        demand_kw = step_averages(timeline, import_kw, self._window_steps(timeline))
+        peak_kw = monthly_peak_kw(timeline, demand_kw)
+        imports = EnergyMeter(self.energy, timeline, import_kw, peak_kw)
+        exports = EnergyMeter(self.export, timeline, export_kw, peak_kw)
+
+        energy = imports.cost()
+        if self.metering == "net-metering":
+            owed_kwh, payout = net_meter(timeline, imports, exports)
+            offset = energy - imports.cost(owed_kwh)
+        else:
+            offset, payout = np.zeros_like(energy), exports.cost()
+        demand = sum((rate.cost(timeline, demand_kw) for rate in self.demand), 0 * energy)
+        fixed = self.fixed.by_month(timeline)
+        standby = self.standby_per_kw_month * installed_kw * timeline.month_coverage
+        minimum = self._top_up(timeline, energy - offset + demand + fixed + standby)
+        generated_kwh = timeline.sum_by_month(generation_kw) * timeline.step_hours
+        bonus = self.generation_bonus_per_kwh * generated_kwh
+
+        priced = np.array([energy, demand, fixed, minimum, standby, -offset - payout])
+        costs = np.vstack([self.price_factor * priced, -bonus]) + 0.0
+        usage = [imports.kwh.sum(axis=1), exports.kwh.sum(axis=1), peak_kw]
+        return Bill(
+            _table(timeline, [*COSTS, "total"], [*costs, costs.sum(axis=0)]),
+            _table(timeline, ["import_kwh", "export_kwh", "peak_kw"], usage),
+            (*self.warnings, *self._step_warnings(timeline)),
+            (*self.notes, *self._notes(timeline), *self._export_notes(exports, payout)),
+        )
+
+    def prices(self, timeline: Timeline, typical_import_kw: Floats) -> Prices:
+        """Marginal prices, with each tier chosen as `typical_import_kw` would choose it."""
+        window_steps = self._window_steps(timeline)
+        import_kw = np.maximum(typical_import_kw, 0.0)
+        demand_kw = step_averages(timeline, import_kw, window_steps)
+        peak_kw = monthly_peak_kw(timeline, demand_kw)
+        buy = EnergyMeter(self.energy, timeline, import_kw, peak_kw).marginal_prices()
+        sell = EnergyMeter(self.export, timeline, 0 * import_kw, peak_kw).marginal_prices()
+        buy, sell = self.price_factor * buy, self.price_factor * sell
+        bonus = np.full(timeline.steps, self.generation_bonus_per_kwh)
+        if self.metering == "buy-all-sell-all":
+            # The site pays for import - export + generation, and is paid for generation.
+            return Prices(buy, buy, bonus + sell - buy, exact=False)
+        charges: list[DemandCharge] = []
+        for rate in self.demand:
+            charges += rate.charges(timeline, demand_kw, window_steps, len(charges))
+        charges = [replace(c, rate_per_kw=self.price_factor * c.rate_per_kw) for c in charges]
+        exact = (
+            all(rate.is_linear for rate in self._rates)
+            and self.minimum == Periodic()
+            and not self.minimum_per_year
+            and self.metering != "net-metering"
+            and self._netting_steps(timeline) == 1
+        )
+        sell = buy if self.metering == "net-metering" else sell
+        return Prices(buy, sell, bonus, tuple(charges), exact)
+
+    @property
+    def _rates(self) -> tuple[EnergyRate | DemandRate, ...]:
+        return (self.energy, self.export, *self.demand)
+
+    def _metered(
+        self, timeline: Timeline, import_kw: Floats, export_kw: Floats, generation_kw: Floats
+    ) -> tuple[Floats, Floats]:
+        """The flows that the utility counts as bought and as sold."""
+        if self.metering == "buy-all-sell-all":
+            site_kw = import_kw - export_kw + generation_kw
+            return np.maximum(site_kw, 0.0), generation_kw + np.maximum(-site_kw, 0.0)
+        if (steps := self._netting_steps(timeline)) > 1:
+            # Netting thins out the hour's flows and keeps their timing, which demand charges see.
+            bought, sold = (step_averages(timeline, kw, steps) for kw in (import_kw, export_kw))
+            netted = np.minimum(bought, sold)
+            return (
+                import_kw * (1 - netted / np.where(bought > 0, bought, 1.0)),
+                export_kw * (1 - netted / np.where(sold > 0, sold, 1.0)),
+            )
+        return import_kw, export_kw
+
+    def _netting_steps(self, timeline: Timeline) -> int:
+        return timeline.steps_in(1.0) if self.metering == "hourly-net-billing" else 1
+
+    def _window_steps(self, timeline: Timeline) -> int:
+        return timeline.steps_in((self.demand_window_minutes or USUAL_WINDOW_MINUTES) / 60)
+
+    def _top_up(self, timeline: Timeline, charges: Floats) -> Floats:
+        """What must be added to each month's charges to reach the monthly and yearly minimums."""
+        top_up = np.zeros_like(charges)
+        if self.minimum != Periodic():
+            top_up = np.maximum(self.minimum.by_month(timeline) - charges, 0.0)
+        for year in billing_years(timeline) if self.minimum_per_year else ():
+            least = self.minimum_per_year * timeline.month_coverage[year].sum() / 12
+            top_up[year.stop - 1] += max(least - (charges + top_up)[year].sum(), 0.0)
+        return top_up
+
+    def _step_warnings(self, timeline: Timeline) -> Iterator[str]:
+        window, step = self.demand_window_minutes, timeline.step_minutes
+        used = self._window_steps(timeline) * step
+        if self.demand and window and used != window:
+            yield (
+                f"The tariff meters demand over {window:g} minutes, but {step}-minute steps show "
+                f"only the {used}-minute peak. Real demand charges may be higher."
+            )
+        start = minutes_after_midnight(timeline)
+        grids = {rate.schedule.grid_minutes for rate in self._rates}
+        if any(grid % step or start % step for grid in grids - {1440}):
+            yield (
+                f"Some tariff periods change within a {step}-minute step. Such a step is billed "
+                "in the period in which it starts. Use shorter steps for an exact bill."
+            )
+
+    def _export_notes(self, exports: EnergyMeter, payout: Floats) -> Iterator[str]:
+        if exports.kwh.sum() < 1:
+            return
+        if self.metering == "net-metering":
+            fate = "is paid at the export price" if payout.any() else "earns nothing"
+            yield f"Exports offset imports (net metering). Any surplus after twelve months {fate}."
+        elif not payout.any():
+            yield "Exports earn nothing under this tariff. If they should, set export_price."
+
+    def _notes(self, timeline: Timeline) -> Iterator[str]:
+        monthly = self.demand or self.fixed.per_month or self.minimum.per_month
+        if monthly and (timeline.month_coverage < 1).any():
+            yield "Demand, fixed and minimum charges are prorated in a part month."
+        if self.demand and not self.demand_window_minutes and self._window_steps(timeline) > 1:
+            minutes = self._window_steps(timeline) * timeline.step_minutes
+            yield (
+                f"The tariff states no demand window, so demand is the {minutes}-minute mean. "
+                "Set demand_window_minutes to change it."
+            )
+        if any(rate.ratchet and not rate.ratchet.wraps for rate in self.demand):
+            yield (
+                "The demand ratchet sees no peaks from before the first month. Set "
+                "ratchet_wraps = true to take the year before as the same as the first."
+            )
+
+
+def _table(timeline: Timeline, names: list[str], columns: list[Floats]) -> pd.DataFrame:
+    return pd.DataFrame(np.transpose(columns), index=timeline.months, columns=names)

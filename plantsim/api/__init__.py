@@ -1,0 +1,1 @@
+"""The public functions that simulate, and their results, which can write themselves."""

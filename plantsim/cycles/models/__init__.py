@@ -1,0 +1,1 @@
+"""The thermodynamics of each kind of cycle."""

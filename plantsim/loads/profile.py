@@ -1,0 +1,206 @@
+"""A synthetic year of hourly loads from bills, a type of building and weather."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import pandas as pd
+from pydantic import AfterValidator, Field, StrictBool
+
+from plantsim.common.errors import InputError, suggest
+from plantsim.common.output import csv_text, write_file
+from plantsim.loads.bills import Amounts, Bills, read_bills
+from plantsim.loads.buildings import BUILDINGS
+from plantsim.loads.scaling import scale_to_bills
+from plantsim.loads.shapes import building_shapes
+from plantsim.readers.checking import Count, Number, Section, check
+from plantsim.readers.series_spec import (
+    DEFAULT_YEAR,
+    ClockSection,
+    Kind,
+    SeriesSource,
+    Text,
+    WeatherSpec,
+    Year,
+    ZoneName,
+)
+from plantsim.readers.site_series import SiteSeries, resolve_series
+from plantsim.thermo.atmosphere import SEA_LEVEL_PA, ZERO_CELSIUS_K, humidity_ratio
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """Synthetic hourly `loads` in kW, indexed by the start of each hour, and what was assumed.
+
+    `electric_kw` is what the meter sees. `electric_without_chiller_kw` is the one to use together
+    with `cooling_kw`.
+    """
+
+    loads: pd.DataFrame
+    building: str
+    notes: tuple[str, ...]
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """Each load's total and peak, in plain values."""
+        figures = {}
+        for name in self.loads.columns:
+            figures[f"{name}h"] = float(self.loads[name].sum())
+            figures[f"{name.removesuffix('_kw')}_peak_kw"] = float(self.loads[name].max())
+        head = {"synthetic": True, "building": self.building, "steps": len(self.loads)}
+        return {**head, **figures, "notes": list(self.notes)}
+
+    def write(self, path: str | Path, *, overwrite: bool = False) -> Path:
+        """Write a CSV file. Its last column, `origin`, says in every row that it is synthetic."""
+        table = self.loads.round(6).assign(origin="synthetic")
+        table.insert(0, "time", [time.isoformat(" ", "minutes") for time in table.index])
+        return write_file(path, csv_text(table), overwrite=overwrite)
+
+
+def _known_building(name: str) -> str:
+    if name.lower() not in BUILDINGS:
+        raise ValueError(f"'{name[:60]}' is not a type of building. {suggest(name, BUILDINGS)}")
+    return name.lower()
+
+
+class _Request(Section):
+    building: Annotated[str, AfterValidator(_known_building)]
+    weather: WeatherSpec
+    bills: Text | None
+    decimal: Literal[".", ","] | None
+    chiller_cop: Annotated[Number, Field(ge=0.5, le=20)]
+    chiller_on_bill: StrictBool
+    year: Year
+    timezone: ZoneName | None
+    seed: Count | None
+
+
+def make_profile(
+    building: str,
+    weather: str | Path | Mapping[str, Any] | pd.DataFrame,
+    *,
+    electric_kwh: Amounts | None = None,
+    heat_kwh: Amounts | None = None,
+    gas_kwh_hhv: Amounts | None = None,
+    gas_therms: Amounts | None = None,
+    gas_mmbtu: Amounts | None = None,
+    boiler_efficiency_hhv: float | None = None,
+    cooling_kwh: Amounts | None = None,
+    peak_kw: Amounts | None = None,
+    bills: str | Path | None = None,
+    decimal: str | None = None,
+    chiller_cop: float = 4.5,
+    chiller_on_bill: bool = True,
+    year: int = DEFAULT_YEAR,
+    timezone: str | None = None,
+    seed: int | None = None,
+) -> Profile:
+    """Hourly electric, heat and cooling loads that add up to the bills.
+
+    Each amount is one number for the year, or twelve from January on; `bills` is a table with the
+    same names as columns, whose decimal mark `decimal` may state. Without `cooling_kwh`, cooling is
+    estimated. `seed` adds random variation; without it every working day has the same pattern.
+    """
+    options = {
+        "building": building,
+        "weather": weather,
+        "bills": bills,
+        "decimal": decimal,
+        "chiller_cop": chiller_cop,
+        "chiller_on_bill": chiller_on_bill,
+        "year": year,
+        "timezone": timezone,
+        "seed": seed,
+    }
+    amounts = {
+        "electric_kwh": electric_kwh,
+        "heat_kwh": heat_kwh,
+        "gas_kwh_hhv": gas_kwh_hhv,
+        "gas_therms": gas_therms,
+        "gas_mmbtu": gas_mmbtu,
+        "boiler_efficiency_hhv": boiler_efficiency_hhv,
+        "cooling_kwh": cooling_kwh,
+        "peak_kw": peak_kw,
+    }
+    request = check(_Request, options, "profile")
+    return _profile(request, *_checked_bills(request, amounts))
+
+
+def _checked_bills(request: _Request, amounts: dict[str, Any]) -> tuple[Bills, list[str]]:
+    given = {name: value for name, value in amounts.items() if value is not None}
+    if request.bills is None:
+        return check(Bills, given, "profile"), []
+    columns, notes = read_bills(Path(request.bills), request.decimal)
+    if twice := sorted(columns.keys() & given.keys()):
+        raise InputError(f"{request.bills} has a column {twice[0]}, which is given too. Keep one.")
+    return check(Bills, columns | given, request.bills), notes
+
+
+def _weather_year(request: _Request) -> SiteSeries:
+    clock = ClockSection(year=request.year, timezone=request.timezone, step_minutes=60)
+    steady: tuple[SeriesSource, Kind] = (SeriesSource(value=1.0), "load")
+    try:
+        site = resolve_series({"profile": steady}, request.weather, clock, Path())
+    except InputError as error:
+        raise InputError(_for_profile(str(error))) from None
+    return replace(site, notes=[_for_profile(note) for note in site.notes])
+
+
+def _for_profile(message: str) -> str:
+    """The weather reader's message, with the options of a profile in place of a scenario's."""
+    for pattern, own in (
+        (r"site\.weather", "weather"),
+        (r", or shorten the run with \[site\] start and end", ""),
+        (r"\[site\] (\w+)", r"\1 (--\1)"),
+        (r"Set (?!timezone|year)(\w+) \(--[\w-]+\)", r"Set \1 (--weather-option \1=...)"),
+    ):
+        message = re.sub(pattern, own, message)
+    return message
+
+
+def _profile(request: _Request, bills: Bills, table_notes: list[str]) -> Profile:
+    site = _weather_year(request)
+    weather = site.weather
+    assert weather is not None
+    moisture = None
+    if weather.humidity_pct is not None:
+        pressure_pa = SEA_LEVEL_PA if weather.pressure_kpa is None else 1e3 * weather.pressure_kpa
+        moisture = humidity_ratio(
+            weather.ambient_c + ZERO_CELSIUS_K, pressure_pa, weather.humidity_pct
+        )
+    shapes = building_shapes(
+        BUILDINGS[request.building], site.timeline, weather.ambient_c, moisture
+    )
+    if request.seed is not None:
+        shapes = shapes.with_noise(request.seed)
+    totals, bill_notes = bills.totals()
+    chiller_on_bill = request.chiller_on_bill and bills.electric_kwh
+    chiller_kw_per_kw = 1 / request.chiller_cop if chiller_on_bill else 0.0
+    loads = scale_to_bills(shapes, totals, site.timeline, chiller_kw_per_kw)
+    notes = (
+        f"These loads are synthetic: the shape of a typical {request.building}, scaled to the "
+        "bills. Real loads usually have sharper peaks.",
+        *table_notes,
+        *bill_notes,
+        *_cooling_notes(request, bills),
+        *site.notes,
+    )
+    return Profile(pd.DataFrame(loads, index=site.timeline.index), request.building, notes)
+
+
+def _cooling_notes(request: _Request, bills: Bills) -> list[str]:
+    notes: list[str] = []
+    if bills.electric_kwh is None:
+        return notes
+    if bills.cooling_kwh is None:
+        fitted = request.chiller_on_bill and len(bills.electric_kwh) == 12
+        basis = "the electric bills' rise in warm months" if fitted else "the type of building"
+        notes.append(f"There is no cooling bill, so cooling is a rough estimate from {basis}.")
+    if request.chiller_on_bill:
+        notes.append(
+            f"electric_kw includes a chiller with a COP of {request.chiller_cop:g}. In a scenario "
+            "that uses cooling_kw, take electric_without_chiller_kw as the electric load."
+        )
+    return notes

@@ -1,0 +1,1 @@
+"""Fitting a physical machine to a datasheet or a log."""

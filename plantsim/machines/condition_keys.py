@@ -1,0 +1,22 @@
+"""Keys that hold a machine's running conditions, with the ranges that `operate` accepts."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from plantsim.machines.base import RANGES
+from plantsim.readers.checking import Number
+
+
+def _within(key: str) -> Any:
+    low, high, _ = RANGES[key]
+    return Field(ge=low, le=high)
+
+
+AirTemperature = Annotated[Number, _within("ambient_c")]
+AirPressure = Annotated[Number, _within("pressure_kpa")]
+Elevation = Annotated[Number, _within("elevation_m")]
+Humidity = Annotated[Number, _within("humidity_pct")]
+GasPressure = Annotated[Number, _within("fuel_supply_kpa")]
+WaterTemperature = Annotated[Number, _within("water_inlet_c")]
+StackTemperature = Annotated[Number, _within("min_stack_c")]

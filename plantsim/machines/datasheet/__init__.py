@@ -1,0 +1,1 @@
+"""Machines that follow a maker's figures: tables and EnergyPlus curves."""

@@ -1,0 +1,29 @@
+"""The keys that table and EnergyPlus machine files share."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from plantsim.machines.base import Machine, content_hash
+from plantsim.readers.checking import NonNegative, Section
+
+MAX_KW = 1e7
+
+Kilowatts = Annotated[NonNegative, Field(le=MAX_KW)]
+
+
+class DatasheetSection(Section):
+    name: str | None = None
+    description: str = ""
+    standby_kw: Kilowatts | None = None
+    nox_g_per_mwh: Annotated[NonNegative, Field(le=1e5)] | None = None
+
+    def label(self, machine: Machine) -> Machine:
+        """Give the machine these settings. Its notes and accounts use them, so its hash does."""
+        machine.description, machine.nox_g_per_mwh = self.description, self.nox_g_per_mwh
+        if self.standby_kw is not None:
+            machine.standby_kw = self.standby_kw
+        machine.fingerprint = content_hash(
+            machine.fingerprint, machine.name, machine.standby_kw, machine.nox_g_per_mwh
+        )
+        return machine

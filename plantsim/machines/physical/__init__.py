@@ -1,0 +1,1 @@
+"""The microturbine that is solved from its components, and its file format."""

@@ -1,0 +1,70 @@
+"""A microturbine solved from its components at each point's weather."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from plantsim.common.arrays import Floats
+from plantsim.common.errors import InputError
+from plantsim.machines import base
+from plantsim.machines.base import Conditions, Machine, content_hash
+from plantsim.machines.envelope import Envelope
+from plantsim.machines.physical.design import Design
+from plantsim.machines.physical.envelope import build_envelope
+from plantsim.machines.physical.matching import Engine
+from plantsim.machines.physical.operation import LIMITS, operate
+from plantsim.machines.physical.point_table import point_columns, surroundings
+from plantsim.thermo.fuels import named_fuel
+
+_POINTS_AT_ONCE = 16_384
+
+
+class PhysicalMachine(Machine):
+    def __init__(
+        self,
+        design: Design,
+        *,
+        name: str,
+        description: str = "",
+        standby_kw: float = 0.0,
+        nox_g_per_mwh: float | None = None,
+        settings: Mapping[str, Any] | None = None,
+    ) -> None:
+        """`settings` are the machine file's keys, which calibration writes back with changes."""
+        self.design = design
+        self.name = name
+        self.description = description
+        self.standby_kw = standby_kw
+        self.nox_g_per_mwh = nox_g_per_mwh
+        self.settings = dict(settings or {})
+        self.fingerprint = content_hash(design, standby_kw, nox_g_per_mwh)
+        self.engine = Engine(design)
+        self.rated_kw = self._rating()
+
+    def points(self, conditions: Conditions, power_kw: Floats) -> dict[str, Any]:
+        starts = range(0, max(len(conditions), 1), _POINTS_AT_ONCE)
+        parts = [
+            point_columns(self.engine, conditions.take(rows), power_kw[rows])
+            for rows in (slice(start, start + _POINTS_AT_ONCE) for start in starts)
+        ]
+        return {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+
+    def envelope(self, conditions: Conditions) -> Envelope:
+        return build_envelope(self.engine, conditions, self.name)
+
+    def _rating(self) -> float:
+        iso = Conditions(
+            np.array([base.ISO_AMBIENT_C]),
+            np.array([base.ISO_PRESSURE_KPA]),
+            np.array([base.ISO_HUMIDITY_PCT]),
+            named_fuel(base.DEFAULT_FUEL),
+        )
+        most = operate(self.engine, surroundings(self.design, iso), np.array([np.inf]))
+        if not most.runs[0]:
+            raise InputError(
+                f"at ISO conditions the machine is {LIMITS[most.limit[0]]}. Its design point gives "
+                f"{self.engine.point.power_w / 1000:.4g} kW. Check min_power_kw, max_power_kw, "
+                "[control] and the maps against that."
+            )
+        return float(most.power_w[0]) / 1000

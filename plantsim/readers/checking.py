@@ -1,0 +1,200 @@
+"""TOML files, dotted overrides, and checks whose messages name the key and the cure."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Annotated, Any, TypeVar, get_args
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from plantsim.common.errors import InputError, suggest
+from plantsim.readers.text import read_bytes, read_text
+
+Number = Annotated[float, Field(strict=True)]
+Positive = Annotated[Number, Field(gt=0)]
+Amount = Annotated[Number, Field(ge=0, le=1e9)]
+Interval = Annotated[Number, Field(ge=1, le=1e9)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Fraction = Annotated[Number, Field(ge=0, le=1)]
+Efficiency = Annotated[Number, Field(gt=0, le=1)]
+Count = Annotated[
+    int,
+    Field(strict=True, ge=0),
+    BeforeValidator(lambda value: int(value) if isinstance(value, np.integer) else value),
+]
+
+_UNICODE = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class Section(BaseModel):
+    """A table of an input file. A validator raises ValueError with the problem and its cure."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        arbitrary_types_allowed=True,
+        defer_build=True,
+    )
+
+    def one_of(self, *keys: str, required: bool = False) -> str | None:
+        """Which of some alternative keys is set. For use in validators."""
+        given = [key for key in keys if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise ValueError(f"{' and '.join(given)} are both set. Keep one")
+        if required and not given:
+            raise ValueError(f"set one of {', '.join(keys)}")
+        return given[0] if given else None
+
+    def both_or_neither(self, first: str, second: str) -> None:
+        if (getattr(self, first) is None) != (getattr(self, second) is None):
+            raise ValueError(f"{first} and {second} go together. Set both, or neither")
+
+
+def as_list(value: Any) -> Any:
+    """For a validator of a key that takes one value or several."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    _refuse_garbled(path, text)
+    try:
+        return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Write `key = value`, once for each key, with "
+            'text in straight quotes ("..."), a decimal point in numbers and / in paths.'
+        ) from error
+    except RecursionError:
+        raise InputError(f"{path} nests too deeply. Flatten its lists and tables.") from None
+
+
+def _refuse_garbled(path: Path, text: str) -> None:
+    """Other scripts, read in the Western code page, come out as runs of accented letters."""
+    run = re.search(r"[^\x00-\x7f]{3}|[\xc2\xc3][^\x00-\x7f]", text)
+    if run and not any(run[0].encode(code) in read_bytes(path) for code in _UNICODE):
+        line = text.count("\n", 0, run.start()) + 1
+        raise InputError(f"{path}, line {line}: the text is not UTF-8. Save the file as UTF-8.")
+
+
+def check_format(data: Mapping[str, Any], source: str | Path, newest: int = 1) -> None:
+    """Refuse a file from a later release before its unknown keys confuse the message."""
+    version = data.get("format", 1)
+    if type(version) is not int:
+        raise InputError(f"{source}: write format = {newest}, as a whole number with no quotes.")
+    if not 1 <= version <= newest:
+        raise InputError(
+            f"{source}: format = {version!r} is not one that this plantsim reads. "
+            f"Upgrade plantsim, or set format = {newest}."
+        )
+
+
+def parse_value(text: str) -> Any:
+    """A command-line value as TOML reads it; anything else is a plain string.
+
+    >>> parse_value("0.5"), parse_value(".5"), parse_value("5."), parse_value("5.csv")
+    (0.5, 0.5, 5.0, '5.csv')
+    """
+    if re.fullmatch(r"[+-]?(\.\d+|\d+\.)", text):  # TOML wants a digit on both sides
+        return float(text)
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text
+
+
+def parse_assignments(assignments: Iterable[str] | None) -> dict[str, Any]:
+    """`--set` arguments as a mapping of dotted key to value. `KEY=` removes the key."""
+    overrides = {}
+    for assignment in assignments or ():
+        key, equals, text = assignment.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set {assignment}: write KEY=VALUE, as in --set units.0.count=2.")
+        overrides[key.strip()] = parse_value(text.strip()) if text.strip() else None
+    return overrides
+
+
+def apply_overrides(data: Mapping[str, Any], overrides: Mapping[str, Any] | None) -> dict[str, Any]:
+    """A copy of `data` with dotted keys set. A value of None removes its key."""
+    overrides = {} if overrides is None else overrides
+    if not isinstance(overrides, Mapping) or not all(isinstance(key, str) for key in overrides):
+        raise InputError(
+            f"{overrides!r:.60} does not map dotted keys to values. Write {{'units.0.count': 2}}."
+        )
+    changed = dict(data)
+    for key, value in overrides.items():
+        changed = _with_value(changed, key.split("."), value, key)
+    return changed
+
+
+def _with_value(node: Any, parts: list[str], value: Any, key: str) -> Any:
+    if not parts:
+        return value.item() if getattr(value, "ndim", None) == 0 else value
+    head, rest = parts[0], parts[1:]
+    if isinstance(node, list | tuple):
+        if not head.isdecimal() or int(head) >= len(node):
+            raise InputError(
+                f"{key}: '{head}' is not a position in a list of {len(node)}. "
+                "Count from 0, as in units.0.count."
+            )
+        items = list(node)
+        items[int(head)] = _with_value(items[int(head)], rest, value, key)
+        return [item for item in items if item is not None]
+    if not isinstance(node, Mapping):
+        raise InputError(f"{key}: '{head}' cannot be set inside a plain value. Set it whole.")
+    table = dict(node)
+    if value is None and (not rest or head not in table):
+        table.pop(head, None)
+    else:
+        table[head] = _with_value(table.get(head, {}), rest, value, key)
+    return table
+
+
+def check(model: type[Model], data: Mapping[str, Any], source: str | Path) -> Model:
+    """Validate `data`, or raise one InputError that lists what is wrong."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        problems = error.errors()
+        # A misspelt key also makes the right one look missing.
+        problems = [item for item in problems if item["type"] == "extra_forbidden"] or problems
+        lines = dict.fromkeys(f"{source}: {_describe(model, item)}" for item in problems[:5])
+        raise InputError("\n".join(lines)) from None
+
+
+def _describe(model: type[BaseModel], problem: Mapping[str, Any]) -> str:
+    location = problem["loc"]
+    key = ".".join(map(str, location))
+    if problem["type"] == "extra_forbidden":
+        known = _keys_at(model, location[:-1])
+        return f"unknown key '{key}'. {suggest(str(location[-1]), known)}"
+    if problem["type"] == "missing":
+        return f"'{key}' is missing. Add it."
+    message = problem["msg"].removeprefix("Value error, ")
+    if problem["type"] == "model_type":
+        message = "should be a table of keys"
+    if problem["type"] != "value_error":
+        message = f"{message.removeprefix('Input ')}, not {repr(problem['input'])[:60]}"
+    message += "" if message.endswith((".", "?")) else "."
+    return f"{key}: {message}" if key else message
+
+
+def _keys_at(model: type[BaseModel], location: tuple[str | int, ...]) -> list[str]:
+    models = [model]
+    for part in location:
+        fields = [each.model_fields[part] for each in models if part in each.model_fields]
+        models = [inner for field in fields for inner in _models_in(field.annotation)] or models
+    return [field.alias or name for each in models for name, field in each.model_fields.items()]
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)

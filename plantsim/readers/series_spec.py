@@ -1,0 +1,198 @@
+"""How a scenario names a series or a weather file, and the options for reading them."""
+
+import math
+import os
+import re
+from collections.abc import Mapping
+from datetime import date, datetime, timedelta, timezone, tzinfo
+from numbers import Real
+from typing import Annotated, Any, ClassVar, Literal, Self
+from zoneinfo import ZoneInfo, available_timezones
+
+import numpy as np
+import pandas as pd
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from plantsim.common.errors import suggest
+from plantsim.readers.checking import NonNegative, Number, Section
+
+Kind = Literal["load", "price", "fuel-price", "factor", "temperature"]
+Fill = Literal["interpolate", "previous", "week", "zero"]
+
+FIRST_YEAR, LAST_YEAR = 1900, 2200
+DEFAULT_YEAR = 2025
+LARGEST_VALUE = 1e9
+
+_FIXED_OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])(\d{1,2})(?::?(\d\d))?", re.IGNORECASE)
+
+
+def named_zone(name: str) -> tzinfo:
+    """The zone for an IANA name such as Europe/Berlin, or a fixed offset such as UTC-6."""
+    name = name.strip()
+    if fixed := _FIXED_OFFSET.fullmatch(name):
+        offset = timedelta(hours=int(fixed[2]), minutes=int(fixed[3] or 0))
+        if offset <= timedelta(hours=14):
+            return timezone(-offset if fixed[1] == "-" else offset)
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        known = {zone.lower(): zone for zone in available_timezones()}
+    if name.lower() in known:
+        return ZoneInfo(known[name.lower()])
+    city = "/" + name.lower().replace(" ", "_")
+    nearest = next((zone for key, zone in sorted(known.items()) if key.endswith(city)), "")
+    hint = suggest(name, sorted(known.values()))
+    if nearest or not hint.startswith("Did"):
+        hint = f"Did you mean '{nearest}'?" if nearest else "Write Europe/Berlin, UTC or UTC-6."
+    raise ValueError(f"'{name[:60]}' is not a time zone. {hint}")
+
+
+def _checked_zone(name: str) -> str:
+    named_zone(name)
+    return name
+
+
+def _as_text(value: Any) -> Any:
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return str(value) if type(value) is int else value
+
+
+def _as_conditions(value: Any) -> Any:
+    conditions = [value] if isinstance(value, str) else value
+    if not isinstance(conditions, list | tuple) or not all(
+        isinstance(each, str) and "=" in each[1:] for each in conditions
+    ):
+        raise ValueError('write COLUMN=VALUE, as in "Meter=12", or a list of these')
+    return tuple(conditions)
+
+
+def _as_moment(value: Any) -> datetime:
+    try:
+        moment = datetime.fromisoformat(value.isoformat() if isinstance(value, date) else value)
+    except (TypeError, ValueError):
+        moment = datetime.min
+    if not FIRST_YEAR <= moment.year <= LAST_YEAR or moment.tzinfo is not None:
+        raise ValueError(
+            f"{str(value)[:60]!r} is not a local date. Write 2025-07-01 or 2025-07-01T06:00:00"
+        )
+    return moment
+
+
+ZoneName = Annotated[str, AfterValidator(_checked_zone)]
+Text = Annotated[str, BeforeValidator(_as_text), Field(min_length=1)]
+Year = Annotated[int, Field(strict=True, ge=FIRST_YEAR, le=LAST_YEAR)]
+Moment = Annotated[datetime, BeforeValidator(_as_moment)]
+
+
+class FileOptions(Section):
+    """The options that series and weather files share."""
+
+    column: Text | None = None
+    time_column: Text | None = None
+    sheet: Text | None = None
+    unit: Text | None = None
+    timezone: ZoneName | None = None
+    stamps: Literal["start", "end"] | None = None
+    where: Annotated[tuple[str, ...], BeforeValidator(_as_conditions)] = ()
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: Text | None = None
+    fill: Fill | None = None
+    year: Year | None = None
+    step_minutes: Annotated[int, Field(strict=True, ge=1, le=1440)] | None = None
+
+
+class SeriesOptions(FileOptions):
+    signed: ClassVar[bool] = False
+
+    cumulative: Annotated[bool, Field(strict=True)] | None = None
+    scale: Annotated[Number, Field(ge=-LARGEST_VALUE, le=LARGEST_VALUE)] | None = None
+    annual_kwh: Annotated[NonNegative, Field(le=1e13)] | None = None
+
+
+class SeriesSource(SeriesOptions):
+    """A series from exactly one of a file, a pandas Series or a constant."""
+
+    file: Text | None = None
+    data: pd.Series | None = None
+    value: Annotated[Number, Field(ge=-LARGEST_VALUE, le=LARGEST_VALUE)] | None = None
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if self.one_of("file", "data", "value") is None:
+            raise ValueError('\'file\' is missing. Write { file = "site.csv", column = "..." }')
+        return self
+
+
+class NetSource(SeriesSource):
+    """A load as a net meter shows it: negative while the site exports."""
+
+    signed: ClassVar[bool] = True
+
+
+class WeatherSource(FileOptions):
+    """Weather from a file or a DataFrame. `column` and `unit` are the temperature's."""
+
+    file: Text | None = None
+    data: pd.DataFrame | None = None
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if self.one_of("file", "data") is None:
+            raise ValueError("'file' is missing. Write { file = \"weather.epw\" }")
+        return self
+
+
+def _as_series_table(value: Any) -> Any:
+    if isinstance(value, Mapping | SeriesSource):
+        return value
+    if isinstance(value, pd.Series):
+        return {"data": value}
+    if isinstance(value, np.ndarray) and value.ndim == 1:
+        return {"data": pd.Series(value)}
+    if isinstance(value, str | os.PathLike) and str(value).strip():
+        return {"file": value}
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number: Any = value
+        if not abs(number) <= LARGEST_VALUE or math.isnan(number):
+            raise ValueError(f"should be a finite number up to {LARGEST_VALUE:g}, not {value}")
+        return {"value": float(number)}
+    raise ValueError(
+        f"should be a number, a path or a table with 'file', not {repr(value)[:60].strip()}"
+    )
+
+
+def _as_weather_table(value: Any) -> Any:
+    if isinstance(value, Mapping | WeatherSource):
+        return value
+    if isinstance(value, pd.DataFrame):
+        return {"data": value}
+    if isinstance(value, str | os.PathLike) and str(value).strip():
+        return {"file": value}
+    raise ValueError(f"should be a path or a table with 'file', not {repr(value)[:60].strip()}")
+
+
+SeriesSpec = Annotated[SeriesSource, BeforeValidator(_as_series_table)]
+WeatherSpec = Annotated[WeatherSource, BeforeValidator(_as_weather_table)]
+
+
+class ClockSection(Section):
+    """The keys of [site] that shape the run's timeline. The run stops just before `end`."""
+
+    timezone: ZoneName | None = None
+    year: Year | None = None
+    step_minutes: Annotated[int, Field(strict=True, ge=1, le=60)] | None = None
+    start: Moment | None = None
+    end: Moment | None = None
+
+    @model_validator(mode="after")
+    def _is_a_usable_clock(self) -> Self:
+        if self.step_minutes and 60 % self.step_minutes:
+            raise ValueError(
+                f"step_minutes = {self.step_minutes} does not divide an hour. "
+                "Use 1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30 or 60"
+            )
+        if self.start and self.end and self.end <= self.start:
+            raise ValueError("end is not after start. The run stops just before end")
+        return self

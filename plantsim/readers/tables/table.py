@@ -1,0 +1,218 @@
+"""A CSV or xlsx file as named columns of text and numbers."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from operator import itemgetter
+from pathlib import Path
+
+import numpy as np
+
+from plantsim.common.arrays import Floats, Ints
+from plantsim.common.errors import InputError
+from plantsim.readers.tables.cells import Cells, Row, split_text
+from plantsim.readers.tables.layout import find_layout
+from plantsim.readers.tables.numbers import is_missing, is_number, proven_mark, to_number
+from plantsim.readers.tables.workbook import is_workbook, read_sheet, refuse_sheet
+from plantsim.readers.text import decode, read_bytes
+
+HUGE = 1e30  # Past any measurement, and far from overflowing in a conversion.
+_BRACKETS = re.compile(r"\[[^\]]*\]|\([^)]*\)")
+_PUNCTUATION = re.compile(r"[\W_]+")
+_DOTTED_DATE = re.compile(r"\s*\d\d?\.\d\d?\.\d\d")
+
+
+def words(name: str) -> str:
+    """A name in lower case, without accents, with single spaces for its punctuation."""
+    plain = unicodedata.normalize("NFKD", name.casefold())
+    if not plain.isascii():
+        plain = "".join(letter for letter in plain if not unicodedata.combining(letter))
+    return _PUNCTUATION.sub(" ", plain).strip()
+
+
+def without_brackets(name: str) -> str:
+    return _BRACKETS.sub(" ", name)
+
+
+def listing(names: Iterable[str], most: int = 12) -> str:
+    quoted = [f"'{name[:70]}'" for name in names]
+    return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" * (len(quoted) > most))
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns are given by name or by position from 0. `lines` are the rows' line numbers."""
+
+    source: str
+    header: list[str]
+    rows: list[Row]
+    lines: Ints
+    preamble: list[Row] = field(default_factory=list)
+    named: bool = True
+    separator: str = ","
+    decimal: str | None = None
+    row_word: str = "line"
+    notes: list[str] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def find(self, name: str, option: str = "column") -> int:
+        """A column's position. Case, punctuation and all from a bracket on need not match."""
+        spellings: tuple[Callable[[str], str], ...] = (
+            str.strip,
+            words,
+            lambda text: words(without_brackets(text)),
+            lambda text: words(_BRACKETS.split(text)[0]),
+        )
+        cure = f"Set {option} (--{option.replace('_', '-')})"
+        for spell in spellings:
+            wanted = name.strip() if spell is str.strip else words(name)
+            found = [n for n, text in enumerate(self.header) if wanted and spell(text) == wanted]
+            if len(found) == 1:
+                return found[0]
+            if found:
+                raise InputError(
+                    f"{self.source} has several columns called '{name}'. {cure} to a position: "
+                    f"{' or '.join(str(n + 1) for n in found[:10])}."
+                )
+        if name.isdecimal() and len(name) < 6 and 1 <= int(name) <= len(self.header):
+            return int(name) - 1
+        nearest = get_close_matches(name, self.header[:500], n=1)
+        hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
+        raise InputError(
+            f"{self.source} has no column '{name}'.{hint} "
+            f"Its columns are {listing(filter(None, self.header))}."
+        )
+
+    def text(self, column: int | str) -> list[str]:
+        position = self._position(column)
+        try:
+            return list(map(str.strip, map(itemgetter(position), self.rows)))
+        except IndexError:
+            return [row[position].strip() if position < len(row) else "" for row in self.rows]
+
+    def sample(self, column: int) -> list[str]:
+        """Some cells from all through a column, without the missing ones."""
+        rows = self.rows[:3] + self.rows[3 :: max(1, len(self) // 23)]
+        cells = (row[column].strip() for row in rows if column < len(row))
+        return [cell for cell in cells if not is_missing(cell)]
+
+    def is_numeric(self, column: int) -> bool:
+        sample = self.sample(column)
+        return bool(sample) and 2 * sum(map(is_number, sample)) >= len(sample)
+
+    def numbers(self, column: int | str, *, allow_missing: bool = False) -> Floats:
+        """A column's values. A missing one is NaN if allowed; text is refused with its line."""
+        position = self._position(column)
+        cells = self.text(position)
+        mark = self.decimal or self._decimal_mark(position, cells)
+        values = _parse(cells, mark)
+        wrong = np.flatnonzero((np.abs(values) > HUGE) | (np.isnan(values) & (not allow_missing)))
+        if wrong.size:
+            cell, name = cells[wrong[0]], self.header[position]
+            cure = "Correct it" + ", or leave the cell empty" * allow_missing
+            if abs(to_number(cell, "," if mark == "." else ".")) <= HUGE:
+                cure = f"The decimal mark was taken as '{mark}'. Correct it, or set decimal"
+            problem = f"holds '{cell[:40]}', which is not a usable number" if cell else "is empty"
+            raise InputError(f"{self.place(wrong[0])}: column '{name}' {problem}. {cure}.")
+        return values
+
+    def place(self, row: int | np.integer) -> str:
+        return f"{self.source}, {self.row_word} {self.lines[row]}"
+
+    def take(self, rows: Ints) -> "Table":
+        return replace(self, rows=[self.rows[row] for row in rows], lines=self.lines[rows])
+
+    def _position(self, column: int | str) -> int:
+        return self.find(column) if isinstance(column, str) else column
+
+    def _decimal_mark(self, column: int, cells: list[str]) -> str:
+        if mark := proven_mark(cells):
+            return mark
+        marked = [cell for cell in cells if ("." in cell or "," in cell) and is_number(cell)]
+        if not marked:
+            return "."
+        others = (cell for row in self.rows[:200] for cell in row)
+        return proven_mark(others) or self._likely_mark(column, marked[0], cells)
+
+    def _likely_mark(self, column: int, example: str, cells: list[str]) -> str:
+        """For a column whose every mark, as in 1.234, may be either a decimal or a thousand."""
+        sign = "." if "." in example else ","
+        has_hundreds = any(cell.isdecimal() and len(cell) == 3 for cell in cells)
+        continental = any(map(_DOTTED_DATE.match, self.rows[0]))
+        if sign == "." and (self.separator == "," or not (continental or self.separator == ";")):
+            return "."
+        mark = None
+        if self.separator == ",":
+            mark = None if continental else "."
+        elif not has_hundreds and (sign == ",") == (continental or sign + self.separator == ",;"):
+            mark = sign
+        name = self.header[column]
+        if mark is None:
+            raise InputError(
+                f"{self.place(cells.index(example))}: '{example}' in column '{name}' may be "
+                f"{to_number(example, '.'):g} or {to_number(example, ','):g}. "
+                "Set decimal (--decimal) to the file's decimal mark, '.' or ','."
+            )
+        self.notes.append(
+            f"'{example}' in column '{name}' is read as {to_number(example, mark):g}. "
+            "If that is wrong, set decimal."
+        )
+        return mark
+
+
+def _parse(cells: list[str], mark: str) -> Floats:
+    joined = "".join(cells)
+    if "_" not in joined and (mark == "." or "." not in joined):
+        try:
+            plain = cells if mark == "." else [cell.replace(",", ".") for cell in cells]
+            return np.fromiter(map(float, plain), float, len(plain))
+        except ValueError:
+            pass
+    known = {cell: to_number(cell, mark) for cell in set(cells)}
+    return np.array([known[cell] for cell in cells])
+
+
+def read_table(
+    path: Path, *, sheet: str | None = None, decimal: str | None = None, encoding: str | None = None
+) -> Table:
+    """The table in a CSV or xlsx file, in any usual encoding, separator and decimal mark."""
+    data, source = read_bytes(path), str(path)
+    if is_workbook(data):
+        return as_table(read_sheet(data, source, sheet), decimal)
+    refuse_sheet(source, sheet)
+    return as_table(split_text(decode(data, source, encoding), source, decimal), decimal)
+
+
+def as_table(cells: Cells, decimal: str | None = None) -> Table:
+    layout = find_layout(cells)
+    rows = [cells.rows[n] for n in layout.body]
+    width = max(map(len, rows))
+    table = Table(
+        source=cells.source,
+        header=layout.header or [f"column {n + 1}" for n in range(width)],
+        rows=rows,
+        lines=np.array(cells.lines)[layout.body],
+        preamble=layout.preamble,
+        named=layout.header is not None,
+        separator=cells.separator,
+        decimal=decimal,
+        notes=[*cells.notes, *layout.notes],
+    )
+    if width > len(table.header):
+        _refuse_extra_cells(table)
+    return table
+
+
+def _refuse_extra_cells(table: Table) -> None:
+    """A number with an unquoted comma splits in two, and shifts the cells after it."""
+    width = len(table.header)
+    for position, row in enumerate(table.rows):
+        if len(row) > width and "".join(row[width:]).strip():
+            raise InputError(
+                f"{table.place(position)} has {len(row)} cells, but the header names {width}. "
+                "Name every column, and put quotes round any cell that holds the separator."
+            )

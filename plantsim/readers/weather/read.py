@@ -1,0 +1,223 @@
+"""A weather file or DataFrame as a record of temperature, pressure and humidity."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import tzinfo
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from plantsim.common.arguments import as_path
+from plantsim.common.arrays import Floats
+from plantsim.common.timeline import Timeline
+from plantsim.readers.checking import check
+from plantsim.readers.series import quantities, units
+from plantsim.readers.series.align import Reach, align
+from plantsim.readers.series.calendars import bare_stamps, lacks_leap_day
+from plantsim.readers.series.columns import explain_shared_stamp, select_rows
+from plantsim.readers.series.gaps import fill_gaps, trim_ends
+from plantsim.readers.series.grid import Explain, lay_out
+from plantsim.readers.series.parse import numbers_of, refuse_options
+from plantsim.readers.series.read import labelled, settled
+from plantsim.readers.series.record import DAY, Grid, Reading, Record, Stamps, moment
+from plantsim.readers.series.sources import OpenFile, remembered
+from plantsim.readers.series.time_columns import TimeColumns, stamps_of_index
+from plantsim.readers.series.zones import fixed_zone
+from plantsim.readers.series_spec import FileOptions
+from plantsim.readers.tables.layout import TIME_WORDS
+from plantsim.readers.tables.table import Table
+from plantsim.readers.weather import fields
+from plantsim.readers.weather.formats import WeatherTable, published_format, stated_elevation
+
+
+@dataclass(frozen=True)
+class _Columns:
+    """`numeric` are the positions in the table's header that `numbers` can read."""
+
+    weather: WeatherTable
+    numeric: list[int]
+    numbers: Callable[[int], Floats]
+    stamps: Stamps
+    explain: Explain | None = None
+
+
+def read_weather(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
+    """A weather file, indexed by the start of each step.
+
+    The columns are `ambient_c` and, where the file has them, `pressure_kpa` and `humidity_pct`.
+    A typical year is placed in `year`, by default 2025. `attrs` holds `elevation_m` (None if the
+    file gives none) and `notes`, which lists what was assumed, filled or shifted.
+    """
+    checked = check(FileOptions, options, str(path))
+    file = OpenFile(as_path(path), checked)
+    record = parse_weather_file(file, checked, None)
+    record = settled(record, checked.year, file.source, keep_weekdays=False)
+    frame = pd.DataFrame(record.columns, index=record.timeline.index)
+    frame.attrs.update(
+        elevation_m=record.details["elevation_m"], notes=labelled(path, record.notes)
+    )
+    return frame
+
+
+def parse_weather_file(file: OpenFile, options: FileOptions, zone: tzinfo | None) -> Record:
+    def read() -> Record:
+        weather = published_format(file) or WeatherTable("table", file.table, in_celsius=False)
+        reading = Reading(
+            file.source, options, zone, weather.table.row_word, [*weather.table.notes]
+        )
+        table = select_rows(replace(weather.table, notes=reading.notes), reading)
+        times = TimeColumns(table, reading)
+        numeric = [n for n in range(len(table.header)) if n not in times.used and table.sample(n)]
+        if weather.elevation_m is None:
+            weather = replace(weather, elevation_m=stated_elevation(table))
+        stamps = times.stamps() or bare_stamps(table.lines, reading, 60 * times.counts_hours())
+        numbers = partial(table.numbers, allow_missing=True)
+        explain = partial(explain_shared_stamp, table, times.used)
+        return _record(_Columns(weather, numeric, numbers, stamps, explain), reading)
+
+    settings = options.model_dump(include=set(FileOptions.model_fields))
+    return remembered(file, ("weather", zone, *settings.values()), read)
+
+
+def parse_weather_data(
+    frame: pd.DataFrame, options: FileOptions, zone: tzinfo | None, source: str
+) -> Record:
+    reading = Reading(source, options, zone, "position")
+    refuse_options(options, ("sheet", "where", "decimal", "encoding"), "a DataFrame", reading)
+    if frame.empty:
+        raise reading.error("the DataFrame is empty. Give it a column ambient_c.")
+    names = Table(source, [str(name) for name in frame.columns], [], np.arange(0))
+    if options.time_column:
+        frame = frame.set_index(
+            frame.columns[names.find(options.time_column, "time_column")], drop=False
+        )
+    elif frame.index.dtype.kind in "iu":
+        timed = [
+            n
+            for n in frame.columns
+            if TIME_WORDS.search(str(n)) and frame[n].to_numpy().dtype.kind in "MO"
+        ]
+        frame = frame.set_index(timed[0], drop=False) if timed else frame
+    stamps = stamps_of_index(frame.index, reading) or bare_stamps(np.arange(len(frame)), reading)
+    weather = WeatherTable("DataFrame", names, elevation_m=frame.attrs.get("elevation_m"))
+    numeric = [n for n, name in enumerate(frame.columns) if name != frame.index.name]
+    return _record(
+        _Columns(weather, numeric, lambda n: numbers_of(frame.iloc[:, n], reading), stamps), reading
+    )
+
+
+def _record(columns: _Columns, reading: Reading) -> Record:
+    weather, lines = columns.weather, columns.stamps.lines
+    header = weather.table.header
+    if reading.options.fill == "zero":
+        raise reading.error(
+            "weather cannot be filled with zero. Use interpolate, previous or week."
+        )
+    if reading.options.column:
+        column = weather.table.find(reading.options.column)
+    else:
+        column = fields.temperature_column(header, columns.numeric, reading)
+    raw = columns.numbers(column)
+    unit = _temperature_unit(raw, header[column], weather, reading)
+    ambient = fields.celsius(raw, unit, header[column], lines, reading)
+    grid = lay_out(
+        _stated(columns.stamps, weather, reading), ambient, reading, explain=columns.explain
+    )
+    grid = _on_whole_steps(grid, reading)
+    ambient = grid.spread(ambient)
+    grid, kept = trim_ends(grid, ambient, reading)
+    found = {"ambient_c": fill_gaps(ambient[kept], grid, reading, header[column], held=False)}
+    if (pressure := _field("pressure", fields.kilopascals, columns, grid, reading)) is not None:
+        found["pressure_kpa"] = pressure
+    elif any(map(fields.is_sea_level_pressure, header)):
+        reading.notes.append("pressure at sea level is not the site's, and is not used.")
+    if (humidity := _humidity(columns, found["ambient_c"], unit, grid, reading)) is not None:
+        found["humidity_pct"] = humidity
+    if grid.timeline.step_minutes >= DAY:
+        reading.notes.append("it has one value a day or fewer, so the run sees no daily swing.")
+    details = {
+        "format": weather.format,
+        "elevation_m": weather.elevation_m,
+        "longitude": weather.longitude,
+        "first_year": moment(columns.stamps.wall[0]).year if columns.stamps.dated else None,
+    }
+    notes = tuple(dict.fromkeys(reading.notes))
+    return _one_year(
+        Record(grid.timeline, found, grid.dated, grid.local_zone, notes, details), reading
+    )
+
+
+def _one_year(record: Record, reading: Reading) -> Record:
+    """The option `year` picks one out of several years of weather."""
+    year, own = reading.options.year, record.timeline
+    if year is None or own.hours <= 366 * 24:
+        return record
+    start = pd.Timestamp(year, 1, 1, tzinfo=own.start.tz)
+    steps = (365 + start.is_leap_year) * DAY // own.step_minutes
+    reach = Reach(other_years=True)
+    return align(record, Timeline(start, steps, own.step_minutes), reach, reading.source)
+
+
+def _temperature_unit(
+    raw: Floats, name: str, weather: WeatherTable, reading: Reading
+) -> units.Unit:
+    if reading.options.unit or units.temperature_unit(name) or not weather.in_celsius:
+        unit = quantities.find_unit(weather.table, name, "temperature", reading)
+        return unit or quantities.assumed_temperature_unit(raw, name, reading)
+    return units.CELSIUS
+
+
+def _stated(stamps: Stamps, weather: WeatherTable, reading: Reading) -> Stamps:
+    """The stamps with what the format says of them."""
+    if stamps.dated and lacks_leap_day(stamps):
+        stamps = replace(stamps, dated=False)
+    if weather.utc_hours is not None and stamps.utc_offsets is None:
+        offsets = np.full_like(stamps.days, round(60 * weather.utc_hours))
+        stamps = replace(stamps, utc_offsets=offsets)
+    if weather.local_hours is not None:
+        stamps = replace(stamps, local_zone=fixed_zone(60 * weather.local_hours))
+    if weather.stamps == "start" and stamps.minutes.min() == 0:
+        return replace(stamps, mark="start")
+    return replace(stamps, mark=stamps.mark or weather.stamps)
+
+
+def _on_whole_steps(grid: Grid, reading: Reading) -> Grid:
+    """A reading at 00:30 or 00:10 stands for the hour that it lies in."""
+    start, step = grid.timeline.start, grid.timeline.step_minutes
+    late = start.minute % step if step <= 60 else 0
+    if not late:
+        return grid
+    reading.notes.append(f"each reading, {late} minutes into a step, stands for that whole step.")
+    timeline = replace(grid.timeline, start=start - pd.Timedelta(minutes=late))
+    return replace(grid, timeline=timeline)
+
+
+def _field(
+    field: str, convert: Callable[..., Floats], columns: _Columns, grid: Grid, reading: Reading
+) -> Floats | None:
+    header = columns.weather.table.header
+    for column in fields.find_field(field, header, columns.numeric):
+        name = header[column]
+        raw = columns.numbers(column)
+        values = grid.spread(convert(raw, name=name, lines=columns.stamps.lines, reading=reading))
+        if not np.isnan(values).all():
+            return fill_gaps(values, grid, reading, name, held=False)
+        reading.notes.append(f"'{name}' is missing throughout, and is not used.")
+    return None
+
+
+def _humidity(
+    columns: _Columns, ambient_c: Floats, unit: units.Unit, grid: Grid, reading: Reading
+) -> Floats | None:
+    def dew_point_c(raw: Floats, name: str, **place: Any) -> Floats:
+        return fields.celsius(raw, units.temperature_unit(name) or unit, name, **place)
+
+    if (humidity := _field("humidity", fields.percent, columns, grid, reading)) is not None:
+        return humidity
+    dew_point = _field("dew point", dew_point_c, columns, grid, reading)
+    return (
+        None if dew_point is None else fields.humidity_from_dew_point(ambient_c, dew_point, reading)
+    )

@@ -1,0 +1,255 @@
+"""From a scenario file, or the same keys in code, to a Scenario."""
+
+import hashlib
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from plantsim.accounting.accounts import Emissions
+from plantsim.accounting.fuel import FuelTerms
+from plantsim.accounting.indicators import SeparateProduction
+from plantsim.accounting.tariffs.file import build_tariff
+from plantsim.common.arguments import as_path
+from plantsim.common.arrays import Floats
+from plantsim.common.errors import InputError, prefixed
+from plantsim.common.limits import MAX_UNIT_STEPS
+from plantsim.machines.base import DEFAULT_FUEL
+from plantsim.machines.loading import CATALOGUE
+from plantsim.plant.equipment import Chiller, GridConnection, HeatStore, Loads, Plant
+from plantsim.plant.units import UnitGroup
+from plantsim.readers.checking import apply_overrides, check, check_format, read_toml
+from plantsim.readers.site_series import SiteSeries, resolve_series
+from plantsim.readers.text import read_bytes
+from plantsim.scenario.plant_sections import ChillerSection, unlimited_if_absent
+from plantsim.scenario.schema import ScenarioFile
+from plantsim.scenario.site_conditions import site_conditions
+from plantsim.simulation.scenario import Scenario, check_scenario
+from plantsim.thermo.fuels import named_fuel
+
+# Above this, a price per kWh of fuel is more likely one per MWh, MMBtu or therm.
+_DEAR_FUEL_RATIO = 3.0
+
+
+def load_scenario(
+    path: str | os.PathLike[str], *, overrides: Mapping[str, Any] | None = None
+) -> Scenario:
+    """Read a scenario file and all that it names. `overrides` sets dotted keys, as --set does."""
+    path = as_path(path)
+    settings = read_toml(path)
+    with prefixed(f"{path}: "):
+        settings = apply_overrides({"name": path.stem} | settings, overrides)
+    return _build(settings, path.parent, str(path), _hashes([path], path.parent))
+
+
+def build_scenario(
+    settings: Mapping[str, Any], *, base_dir: str | os.PathLike[str] = "."
+) -> Scenario:
+    """A scenario from the keys of a scenario file. A series may also be a pandas Series."""
+    if not isinstance(settings, Mapping):
+        raise InputError(f"Give a mapping of a scenario file's keys, not {settings!r:.60}.")
+    return _build(settings, as_path(base_dir), "scenario", {})
+
+
+def vary(scenario: Scenario, overrides: Mapping[str, Any]) -> Scenario:
+    """The scenario with some dotted keys changed, and None removing one. Files are not reparsed."""
+    check_scenario(scenario)
+    with prefixed(f"{scenario.source}: "):
+        settings = apply_overrides(scenario.settings, overrides)
+    own_file = {
+        name: digest
+        for name, digest in scenario.file_hashes.items()
+        if name == Path(scenario.source).name
+    }
+    return _build(settings, scenario.base_dir, scenario.source, own_file)
+
+
+def _build(
+    settings: Mapping[str, Any], base_dir: Path, source: str, own_file: Mapping[str, str]
+) -> Scenario:
+    check_format(settings, source)
+    keys = check(ScenarioFile, settings, source)
+    with prefixed(f"{source}: "):
+        series = resolve_series(keys.series(), keys.site.weather, keys.site, base_dir)
+        timeline, values = series.timeline, series.values
+        _refuse_negative_rates(keys, series)
+        fuel = _fuel_terms(keys, series)
+        conditions, climate_notes = site_conditions(keys, series, fuel.chp_fuel)
+        loads = _loads(keys, series)
+        plant = Plant(
+            groups=_groups(keys, series, base_dir),
+            boiler=keys.boiler.build(fuel.boiler_fuel),
+            grid=_grid(keys, series),
+            store=keys.heat_store.build() if keys.heat_store else HeatStore(),
+            chiller=(keys.chiller or ChillerSection()).build(
+                conditions.ambient_c, loads.cooling_kw
+            ),
+            absorption_chiller=keys.absorption_chiller.build(conditions.ambient_c, loads.cooling_kw)
+            if keys.absorption_chiller
+            else Chiller.absent(timeline.steps),
+        )
+        prices = (values.get("grid.import_price"), values.get("grid.export_price"))
+        tariff = build_tariff(keys.grid, timeline, *prices, base_dir)
+        machine_files = [path for group in plant.groups for path in group.machine.source_files]
+        hashes = _hashes([*series.files, *tariff.source_files, *machine_files], base_dir)
+    return Scenario(
+        name=keys.name or "Scenario",
+        timeline=timeline,
+        conditions=conditions,
+        loads=loads,
+        plant=plant,
+        tariff=tariff,
+        fuel=fuel,
+        dispatch=keys.dispatch.build(timeline, keys.grid.calendar.during(timeline), keys.seed),
+        emissions=Emissions(values.get("grid.co2_kg_per_kwh"), keys.grid.nox_g_per_mwh),
+        separate_production=SeparateProduction(
+            keys.emissions.reference_electric_efficiency_lhv,
+            keys.emissions.reference_heat_efficiency_lhv,
+        ),
+        finance=keys.finance.build() if keys.finance else None,
+        seed=keys.seed,
+        notes=(*series.notes, *climate_notes, *_notes(keys, series, loads, conditions.ambient_c)),
+        warnings=tuple(_warnings(keys, series, fuel)),
+        settings=settings,
+        source=source,
+        base_dir=base_dir.absolute(),
+        file_hashes={**own_file, **hashes},
+    )
+
+
+def _refuse_negative_rates(keys: ScenarioFile, series: SiteSeries) -> None:
+    for key, (_, kind) in keys.series().items():
+        if kind in ("fuel-price", "factor") and (values := series.values[key]).min() < 0:
+            when = series.timeline.wall_clock[int(values.argmin())]
+            raise InputError(
+                f"{key} is {values.min():g} at {when:%Y-%m-%d %H:%M}. Give values of 0 or more."
+            )
+
+
+def _loads(keys: ScenarioFile, series: SiteSeries) -> Loads:
+    none = np.zeros(series.timeline.steps)
+    electric, heat, cooling = (
+        series.values.get(f"loads.{name}", none) for name in ("electric", "heat", "cooling")
+    )
+    fraction = keys.loads.critical_fraction
+    critical = series.values.get("loads.critical", electric * (1 if fraction is None else fraction))
+    return Loads(electric, heat, cooling, np.minimum(critical, electric))
+
+
+def _groups(keys: ScenarioFile, series: SiteSeries, base_dir: Path) -> tuple[UnitGroup, ...]:
+    count, steps = sum(group.count for group in keys.units), series.timeline.steps
+    if count * steps > MAX_UNIT_STEPS:
+        raise InputError(
+            f"{count} units for {steps:,} steps is over the limit of {MAX_UNIT_STEPS:,} "
+            "unit-steps. Raise site.step_minutes, or shorten the run with site.start and site.end."
+        )
+    groups = []
+    for position, section in enumerate(keys.units):
+        with prefixed(f"units.{position}.machine: "):
+            groups.append(section.build(series.timeline, base_dir))
+    return tuple(groups)
+
+
+def _grid(keys: ScenarioFile, series: SiteSeries) -> GridConnection:
+    grid = keys.grid
+    return GridConnection(
+        import_limit_kw=unlimited_if_absent(grid.import_limit_kw),
+        export_limit_kw=unlimited_if_absent(grid.export_limit_kw),
+        outages=tuple(span for outage in grid.outages for span in outage.spans(series.timeline)),
+        mean_hours_between_outages=grid.mean_hours_between_outages,
+        mean_outage_hours=grid.mean_outage_hours or 0.0,
+    )
+
+
+def _fuel_terms(keys: ScenarioFile, series: SiteSeries) -> FuelTerms:
+    chp, boiler = keys.fuel, keys.boiler
+    chp_fuel = chp.fuel() or named_fuel(DEFAULT_FUEL)
+    boiler_fuel = boiler.fuel() or chp_fuel
+    if boiler_fuel != chp_fuel and not boiler.price_key:
+        raise InputError(
+            "boiler: it burns another fuel than the units, and has no price. "
+            "Set boiler.price_per_kwh_lhv, or another of the price keys."
+        )
+    chp_price = chp.per_kwh_lhv(series.values[f"fuel.{chp.price_key}"], chp_fuel)
+    boiler_price = chp_price
+    if boiler.price_key:
+        boiler_price = boiler.per_kwh_lhv(series.values[f"boiler.{boiler.price_key}"], boiler_fuel)
+    chp_co2 = chp.co2_kg_per_kwh_lhv
+    chp_co2 = chp_fuel.co2_kg_per_kwh_lhv if chp_co2 is None else chp_co2
+    boiler_co2 = boiler.co2_kg_per_kwh_lhv
+    if boiler_co2 is None:
+        boiler_co2 = boiler_fuel.co2_kg_per_kwh_lhv if boiler.fuel() else chp_co2
+    return FuelTerms(
+        chp_fuel=chp_fuel,
+        boiler_fuel=boiler_fuel,
+        chp_price_lhv=chp_price,
+        boiler_price_lhv=boiler_price,
+        chp_co2_kg_per_kwh_lhv=chp_co2,
+        boiler_co2_kg_per_kwh_lhv=boiler_co2,
+        carbon_price_per_tonne=series.values.get(
+            "emissions.carbon_price_per_tonne", np.zeros(series.timeline.steps)
+        ),
+        fixed_per_month=chp.fixed_per_month,
+        chp_fixed_per_month=chp.chp_fixed_per_month,
+    )
+
+
+def _notes(
+    keys: ScenarioFile, series: SiteSeries, loads: Loads, ambient_c: Floats
+) -> Iterator[str]:
+    if keys.chiller is None and loads.cooling_kw.any():
+        yield f"There is no [chiller], so an electric one of COP {ChillerSection().cop:g} is used."
+    for name in ("chiller", "absorption_chiller"):
+        section = getattr(keys, name)
+        if section and (
+            hours := section.hours_off_curve(ambient_c, loads.cooling_kw, series.timeline)
+        ):
+            yield (
+                f"{name}: {hours:,.0f} h of cooling lie outside ambient_c, and take the factor of "
+                "its nearest end."
+            )
+    if (series.values.get("loads.critical", 0.0) > loads.electric_kw).any():
+        yield "Where loads.critical exceeds the electric load, the electric load is critical."
+    if keys.grid.co2_kg_per_kwh is None:
+        yield "CO2 counts only the fuel burnt on site. Set grid.co2_kg_per_kwh to add the grid's."
+
+
+def _warnings(keys: ScenarioFile, series: SiteSeries, fuel: FuelTerms) -> Iterator[str]:
+    periods = {f"grid.outages.{index}": each for index, each in enumerate(keys.grid.outages)}
+    for position, group in enumerate(keys.units):
+        for index, period in enumerate(group.maintenance):
+            key = f"units.{position}.maintenance.{index}"
+            periods[key] = period
+            if period.unit and period.unit > group.count:
+                yield f"{key} is for unit {period.unit} of {group.count}, and has no effect."
+    for key, each in periods.items():
+        if not each.spans(series.timeline):
+            yield f"{key} lies outside the run, and has no effect."
+    electricity = series.values.get("grid.import_price")
+    if (
+        electricity is not None
+        and 0 < _DEAR_FUEL_RATIO * electricity.max() < fuel.chp_price_lhv.mean()
+    ):
+        yield (
+            f"Fuel costs {fuel.chp_price_lhv.mean():.3g} per kWh LHV, far more than electricity. "
+            f"Check that fuel.{keys.fuel.price_key} is in the unit that it names."
+        )
+
+
+def _hashes(paths: Iterable[Path], base_dir: Path) -> dict[str, str]:
+    hashes = {}
+    for path in paths:
+        name = path.relative_to(base_dir) if path.is_relative_to(base_dir) else path
+        status = path.stat()
+        label = f"catalogue/{path.name}" if path.is_relative_to(CATALOGUE) else name.as_posix()
+        hashes[label] = _sha256(path.absolute(), status.st_mtime_ns, status.st_size)
+    return hashes
+
+
+@lru_cache(maxsize=64)
+def _sha256(path: Path, modified_ns: int, size: int) -> str:
+    """The time and size are there for the cache's key."""
+    return hashlib.sha256(read_bytes(path)).hexdigest()

@@ -1,0 +1,61 @@
+"""The optional [size] and [risk] tables of a scenario."""
+
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from plantsim.accounting.finance.section import Money
+from plantsim.common.limits import MAX_CASES, MAX_UNITS
+from plantsim.readers.checking import Count, NonNegative, Number, Section
+from plantsim.readers.series_spec import WeatherSpec
+
+Capacities = Annotated[list[Annotated[NonNegative, Field(le=1e9)]], Field(min_length=1)]
+
+
+class SizeSection(Section):
+    """The candidates for `size`. What is absent is chosen from the loads."""
+
+    machines: Annotated[list[str], Field(min_length=1)] | None = None
+    counts: Annotated[list[Annotated[Count, Field(le=MAX_UNITS)]], Field(min_length=1)] | None = (
+        None
+    )
+    store_kwh: Capacities | None = None
+    absorption_kw: Capacities | None = None
+    capital_per_kw: dict[str, Money] = Field(default={})
+
+
+def _either_way(value: Any) -> Any:
+    if type(value) in (int, float):
+        return (-abs(value), abs(value))
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise ValueError("write one number, as in 0.2, or a low and a high, as in [-0.1, 0.4]")
+    return value
+
+
+def _around_zero(spread: tuple[float, float]) -> tuple[float, float]:
+    if not -1 < spread[0] <= 0 <= spread[1] <= 10:
+        raise ValueError(
+            "the low must be above -1 and at most 0, and the high from 0 to 10. Write changes as "
+            "fractions: 0.2 for 20% either way, or [-0.1, 0.4]"
+        )
+    return spread
+
+
+Spread = Annotated[
+    tuple[Number, Number], BeforeValidator(_either_way), AfterValidator(_around_zero)
+]
+
+
+class RiskSection(Section):
+    """What `risk` varies. A spread is the lowest and highest change, as a share of the input."""
+
+    samples: Annotated[int, Field(strict=True, ge=2, le=MAX_CASES)] | None = None
+    seed: Count = 0
+    electricity_price: Spread = (-0.2, 0.2)
+    fuel_price: Spread = (-0.3, 0.3)
+    electric_load: Spread = (-0.1, 0.1)
+    heat_load: Spread = (-0.15, 0.15)
+    cooling_load: Spread = (-0.15, 0.15)
+    capital_cost: Spread = (-0.15, 0.15)
+    price_correlation: Annotated[Number, Field(gt=-1, lt=1)] = 0.0
+    weather_years: list[WeatherSpec] = Field(default=[])

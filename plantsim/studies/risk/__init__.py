@@ -1,0 +1,1 @@
+"""The tornado and the Monte Carlo study."""

@@ -1,0 +1,192 @@
+"""How far the NPV could move: one input at a time, and all of them together."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from plantsim.common.errors import InputError, prefixed
+from plantsim.dispatch.strategies import Strategy
+from plantsim.readers.checking import check
+from plantsim.scenario.study_sections import RiskSection
+from plantsim.simulation.scenario import Scenario
+from plantsim.studies import cases
+from plantsim.studies.execution.runner import Outcome, Runner
+from plantsim.studies.results import Risk
+from plantsim.studies.risk.uncertainty import Draw, monte_carlo_draws, spreads
+
+SAMPLES, SAMPLES_WHEN_OPTIMISING = 200, 40
+TORNADO_SEEDS = 6
+PERCENTILES = (10, 50, 90)
+FIGURES = ("npv", "annual_saving", "payback_years", "irr", "co2_avoided_kg")
+TORNADO_COLUMNS = ("input", "low", "high", "npv_at_low", "npv_at_high", "swing")
+_NEVER = 1e300
+
+
+class _Probe(NamedTuple):
+    """A run of the tornado, with one input changed."""
+
+    input: str
+    label: str
+    draw: Draw
+
+
+def risk(
+    scenario: Scenario,
+    strategy: Strategy | None,
+    samples: int | None,
+    seed: int | None,
+    **execution: Any,
+) -> Risk:
+    base = cases.base_case(scenario, strategy)
+    cases.required_finance(scenario, "risk")
+    section = _section(scenario, samples=samples, seed=seed)
+    ranges = spreads(section, scenario)
+    labels, years = _weather_years(base, section)
+    random = _has_random_events(scenario)
+    probes = _probes(ranges, labels, random)
+    draws = monte_carlo_draws(
+        ranges,
+        samples=section.samples or (SAMPLES_WHEN_OPTIMISING if base.optimises else SAMPLES),
+        seed=section.seed,
+        price_correlation=section.price_correlation,
+        weather_years=len(years),
+        reseed=random,
+    )
+
+    def resolve(draw: Draw) -> cases.Case:
+        return base._replace(scenario=draw.applied(years[draw.weather_year])).bare()
+
+    with Runner(cases.summarise, **execution) as runner:
+        outcomes = runner.run([Draw(), *(probe.draw for probe in probes), *draws], resolve)
+    summary = cases.overview(scenario, outcomes)
+    central, probed, sampled = outcomes[0], outcomes[1 : -len(draws)], outcomes[-len(draws) :]
+    good = [outcome.summary for outcome in sampled if outcome.error is None]
+    if central.error or not good:
+        raise InputError(f"The study cannot be run: {central.error or sampled[0].error}")
+    npv = np.array([each["npv"] for each in good])
+    tornado = _tornado(probes, probed, ranges)
+    known = central.summary["warnings"]
+    summary |= {
+        "seed": section.seed,
+        "samples": len(good),
+        "base_npv": central.summary["npv"],
+        "npv_mean": float(npv.mean()),
+        "chance_of_loss": float((npv < 0).mean()),
+        **_percentiles(good),
+        "tornado": tornado,
+        "notes": [*_assumptions(section, ranges, labels, random), *central.summary["notes"]],
+        "warnings": [
+            *known,
+            *cases.failure_warnings(outcomes),
+            *cases.case_warnings(outcomes, known=known),
+        ],
+    }
+    inputs = [_inputs(number, draw, labels) for number, draw in enumerate(draws, 1)]
+    return Risk(
+        base.scenario,
+        summary,
+        pd.DataFrame(tornado, columns=list(TORNADO_COLUMNS)),
+        pd.DataFrame(cases.rows(inputs, sampled)),
+        base,
+    )
+
+
+def _section(scenario: Scenario, **arguments: int | None) -> RiskSection:
+    given = {key: value for key, value in arguments.items() if value is not None}
+    return check(RiskSection, {**(scenario.settings.get("risk") or {}), **given}, "risk")
+
+
+def _weather_years(base: cases.Case, section: RiskSection) -> tuple[list[str], list[Scenario]]:
+    labels, years = ["the scenario's"], [base.scenario]
+    for number, weather in enumerate(section.weather_years):
+        labels.append(weather.file or f"weather_years.{number}")
+        overrides = {"site.weather": weather, "site.ambient_c": None}
+        with prefixed(f"risk.weather_years.{number}: "):
+            years.append(base.varied(overrides).scenario)
+    return labels, years
+
+
+def _has_random_events(scenario: Scenario) -> bool:
+    plant = scenario.plant
+    return bool(plant.grid.mean_hours_between_outages) or any(
+        group.mean_hours_between_failures for group in plant.groups
+    )
+
+
+def _probes(
+    ranges: Mapping[str, tuple[float, float]], weather: Sequence[str], random: bool
+) -> list[_Probe]:
+    probes = [
+        _Probe(name, f"{100 * change:+.3g}%", Draw({name: 1 + change}))
+        for name, ends in ranges.items()
+        for change in ends
+    ]
+    if len(weather) > 1:
+        probes += [
+            _Probe("weather_year", label, Draw(weather_year=year))
+            for year, label in enumerate(weather)
+        ]
+    if random:
+        probes += [
+            _Probe("failures", f"seed {seed}", Draw(seed=seed)) for seed in range(TORNADO_SEEDS)
+        ]
+    return probes
+
+
+def _tornado(
+    probes: Sequence[_Probe], outcomes: Sequence[Outcome], ranges: Mapping[str, Any]
+) -> list[dict[str, Any]]:
+    """An input with no order of its own, as weather years have none, runs from worst to best."""
+    runs: dict[str, list[tuple[float, str]]] = {}
+    for probe, outcome in zip(probes, outcomes, strict=True):
+        if outcome.error is None:
+            runs.setdefault(probe.input, []).append((outcome.summary["npv"], probe.label))
+    bars = []
+    for name, ends in runs.items():
+        if len(ends) > 1:
+            (at_low, low), *_, (at_high, high) = ends if name in ranges else sorted(ends)
+            bar = (name, low, high, at_low, at_high, abs(at_high - at_low))
+            bars.append(dict(zip(TORNADO_COLUMNS, bar, strict=True)))
+    return sorted(bars, key=lambda bar: bar["swing"], reverse=True)
+
+
+def _percentiles(summaries: Sequence[Mapping[str, Any]]) -> dict[str, float | None]:
+    """A draw that never pays back, or has no rate of return, counts as the worst of all."""
+    found = {}
+    for figure in FIGURES:
+        worst = _NEVER if figure == "payback_years" else -_NEVER
+        values = [worst if each[figure] is None else each[figure] for each in summaries]
+        for level, value in zip(PERCENTILES, np.percentile(values, PERCENTILES), strict=True):
+            found[f"{figure}_p{level}"] = float(value) if abs(value) < _NEVER**0.5 else None
+    return found
+
+
+def _inputs(number: int, draw: Draw, weather: Sequence[str]) -> dict[str, Any]:
+    return {
+        "sample": number,
+        **{f"{name}_factor": factor for name, factor in draw.factors.items()},
+        **({"weather_year": weather[draw.weather_year]} if len(weather) > 1 else {}),
+        **({"failure_seed": draw.seed} if draw.seed is not None else {}),
+    }
+
+
+def _assumptions(
+    section: RiskSection,
+    ranges: Mapping[str, tuple[float, float]],
+    weather: Sequence[str],
+    random: bool,
+) -> list[str]:
+    notes = ["Each draw holds for the project's whole life."]
+    if ranges:
+        notes[0] += " A scaled input is triangular, with its peak at the scenario's value."
+    if assumed := [name for name in ranges if name not in section.model_fields_set]:
+        notes.append(
+            f"The ranges of {', '.join(assumed)} are defaults, not forecasts. Set yours in [risk]."
+        )
+    if len(weather) == 1:
+        notes.append("The weather does not vary. List other years' files in risk.weather_years.")
+    if not random:
+        notes.append("No unit fails. Set mean_hours_between_failures in [[units]] to add failures.")
+    return notes

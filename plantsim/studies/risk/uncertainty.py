@@ -1,0 +1,112 @@
+"""The uncertain inputs of a risk study: how they are drawn, and how they change a scenario."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from plantsim.common.arrays import Floats
+from plantsim.scenario.study_sections import RiskSection
+from plantsim.simulation.scenario import Scenario
+
+SCALED = (
+    "electricity_price",
+    "fuel_price",
+    "electric_load",
+    "heat_load",
+    "cooling_load",
+    "capital_cost",
+)
+
+
+@dataclass(frozen=True)
+class Draw:
+    """One possible world. `factors` multiply inputs; weather year 0 is the scenario's own."""
+
+    factors: Mapping[str, float] = field(default_factory=dict)
+    weather_year: int = 0
+    seed: int | None = None
+
+    def applied(self, scenario: Scenario) -> Scenario:
+        factor = dict.fromkeys(SCALED, 1.0) | dict(self.factors)
+        loads, fuel, finance = scenario.loads, scenario.fuel, scenario.finance
+        return replace(
+            scenario,
+            loads=replace(
+                loads,
+                electric_kw=loads.electric_kw * factor["electric_load"],
+                critical_kw=loads.critical_kw * factor["electric_load"],
+                heat_kw=loads.heat_kw * factor["heat_load"],
+                cooling_kw=loads.cooling_kw * factor["cooling_load"],
+            ),
+            tariff=scenario.tariff.scaled(factor["electricity_price"]),
+            fuel=replace(
+                fuel,
+                chp_price_lhv=fuel.chp_price_lhv * factor["fuel_price"],
+                boiler_price_lhv=fuel.boiler_price_lhv * factor["fuel_price"],
+            ),
+            seed=scenario.seed if self.seed is None else self.seed,
+            finance=finance
+            and replace(finance, capital=finance.capital.scaled(factor["capital_cost"])),
+        )
+
+
+def spreads(section: RiskSection, scenario: Scenario) -> dict[str, tuple[float, float]]:
+    """The inputs that vary and that the scenario has."""
+    loads = scenario.loads
+    present = {
+        "electric_load": loads.electric_kw.any(),
+        "heat_load": loads.heat_kw.any(),
+        "cooling_load": loads.cooling_kw.any(),
+    }
+    return {
+        name: getattr(section, name)
+        for name in SCALED
+        if any(getattr(section, name)) and present.get(name, True)
+    }
+
+
+def triangular(quantile: Floats, low: float, high: float) -> Floats:
+    """The inverse of the triangular distribution from `low` to `high` that peaks at zero.
+
+    >>> triangular(np.array([0.0, 0.125, 0.5, 1.0]), -0.2, 0.2).round(6).tolist()
+    [-0.2, -0.1, 0.0, 0.2]
+    """
+    width = high - low
+    return np.where(
+        quantile * width < -low,
+        low + np.sqrt(quantile * width * -low),
+        high - np.sqrt((1 - quantile) * width * high),
+    )
+
+
+def monte_carlo_draws(
+    ranges: Mapping[str, tuple[float, float]],
+    *,
+    samples: int,
+    seed: int,
+    price_correlation: float,
+    weather_years: int,
+    reseed: bool,
+) -> list[Draw]:
+    """A Latin hypercube: each input has one sample in each of `samples` equally likely bands."""
+    generator = np.random.default_rng(seed)
+    # Every input takes its numbers whether it varies or not, so that none changes another's.
+    names = (*SCALED, "weather_year")
+    scores = dict(zip(names, generator.standard_normal((len(names), samples)), strict=True))
+    scores["fuel_price"] *= np.sqrt(1 - price_correlation**2)
+    scores["fuel_price"] += price_correlation * scores["electricity_price"]
+    quantiles = {
+        name: (score.argsort().argsort() + generator.random(samples)) / samples
+        for name, score in scores.items()
+    }
+    seeds = generator.integers(2**31, size=samples)
+    factors = {name: 1 + triangular(quantiles[name], *ends) for name, ends in ranges.items()}
+    return [
+        Draw(
+            {name: float(values[sample]) for name, values in factors.items()},
+            int(quantiles["weather_year"][sample] * weather_years),
+            int(seeds[sample]) if reseed else None,
+        )
+        for sample in range(samples)
+    ]

@@ -1,0 +1,39 @@
+"""docs/machines.md: its examples run, and it names every key, limit and machine."""
+
+import re
+import tomllib
+
+import pytest
+
+from plantsim import build_machine
+from plantsim.machines.datasheet.energyplus_file import EnergyPlusSection
+from plantsim.machines.datasheet.table_file import AltitudeSection, AmbientSection, TableSection
+from plantsim.machines.loading import catalogue_names
+from plantsim.machines.physical.file import PhysicalMachineFile
+from plantsim.machines.physical.map_file import MapSection
+from plantsim.machines.physical.operation import LIMITS
+from plantsim.readers.checking import Section
+
+
+@pytest.fixture(scope="module")
+def page(root):
+    return (root / "docs" / "machines.md").read_text(encoding="utf-8")
+
+
+def test_every_key_limit_and_machine_is_named(page):
+    sections = [PhysicalMachineFile, TableSection, EnergyPlusSection]
+    sections += [AmbientSection, AltitudeSection, MapSection]
+    kinds = [field.annotation for field in PhysicalMachineFile.model_fields.values()]
+    sections += [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, Section)]
+    names = {key for section in sections for key in section.model_fields}
+    names |= {limit for limit in LIMITS if limit and ":" not in limit} | set(catalogue_names())
+    assert not names - set(re.findall(r"`\[?([\w-]+)\]?`", page))
+
+
+def test_the_examples_run(page):
+    files = [tomllib.loads(text) for text in re.findall(r"```toml\n(.*?)```", page, re.DOTALL)]
+    whole = [keys for keys in files if keys.get("model") in ("table", "physical")]
+    assert [build_machine(keys).rated_kw for keys in whole] == pytest.approx([100, 30], rel=0.1)
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
+    assert len(names["points"]) == 61 * 3
