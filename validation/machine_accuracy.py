@@ -58,7 +58,7 @@ def print_tables(c60: pd.DataFrame, c65: pd.DataFrame, others: dict[str, pd.Data
     for in_fit, label in ((True, "fitted"), (False, "held out")):
         test, curves = c60[c60["in_fit"] == in_fit], c65[c65["in_fit"] == in_fit]
         _print(f"C60 fuel, {label}", test["fuel_error"])
-        _print(f"C65 most power, {label}", curves.query("full_load")["power_error"])
+        _print(f"C65 maximum power, {label}", curves.query("full_load")["power_error"])
         _print(f"C65 efficiency, {label}", curves["efficiency_error"])
         _print("  at sea level", curves.query("elevation_m == 0")["efficiency_error"])
         _print("  at 10 C and above", curves.query("ambient_c >= 10")["efficiency_error"])
@@ -67,7 +67,7 @@ def print_tables(c60: pd.DataFrame, c65: pd.DataFrame, others: dict[str, pd.Data
         iso = table.query("ambient_c == 15 and elevation_m == 0 and not full_load")
         pairs = zip(iso["load"], iso["efficiency_error"], strict=True)
         print(name, ", ".join(f"{error:+.1%} at {load:.0%} load" for load, error in pairs))
-        _print("  most power", table.query("full_load")["power_error"])
+        _print("  maximum power", table.query("full_load")["power_error"])
     for name in ("reference-30kw", "capstone-c30"):
         machine = load_machine(name)
         quarter, full = machine.operate(power_kw=[machine.rated_kw / 4, 1e6])["efficiency_lhv"]
@@ -103,7 +103,7 @@ def c60_chart(c60: pd.DataFrame) -> bytes:
 def c65_chart(c65: pd.DataFrame) -> bytes:
     figure = style.new_figure(width_in=9, height_in=3.2)
     titles = (
-        ("C65 most power, 0 to 2,000 m", "Ambient (C)", "Power (kW)"),
+        ("C65 maximum power, 0 to 2,000 m", "Ambient (C)", "Power (kW)"),
         ("Efficiency at sea level", "Power (kW)", "Model over curves (%)"),
         ("Efficiency, 500 to 2,000 m", "Ambient (C)", "Model over curves (%)"),
     )

@@ -58,7 +58,7 @@ class UnitActivity:
 
 
 @dataclass(frozen=True, eq=False)
-class Books:
+class Accounts:
     """Every column of `monthly` adds up over the months. NaN marks a missing emission factor."""
 
     monthly: pd.DataFrame
@@ -72,7 +72,7 @@ class Accountant:
     fuel: FuelTerms
     emissions: Emissions
 
-    def books(self, plant: Plant, flows: Mapping[str, Floats], units: UnitActivity) -> Books:
+    def accounts(self, plant: Plant, flows: Mapping[str, Floats], units: UnitActivity) -> Accounts:
         """`flows` holds the balance's flows, the loads, and the fuel of units and boiler."""
         bill = self.tariff.bill(
             self.timeline,
@@ -91,7 +91,7 @@ class Accountant:
         columns |= self._running_costs(plant, flows, units)
         columns["operating_cost"] = np.sum([columns[key] for key in OPERATING_COSTS], axis=0)
         columns |= self._emitted(plant, flows, units)
-        return Books(pd.DataFrame(columns, index=self.timeline.months), bill)
+        return Accounts(pd.DataFrame(columns, index=self.timeline.months), bill)
 
     def _by_month(self, per_hour: Floats) -> Floats:
         return self.timeline.sum_by_month(per_hour) * self.timeline.step_hours
@@ -147,7 +147,7 @@ class Accountant:
             "nox_kg": self._by_month(chp_nox + other_nox) / 1e6,
         }
 
-    def against_baseline(self, run: Books, baseline: Books) -> pd.DataFrame:
+    def against_baseline(self, run: Accounts, baseline: Accounts) -> pd.DataFrame:
         """A run's months, with the baseline's figures and what is saved."""
         ours, theirs = run.monthly, baseline.monthly
         counts_grid = self.emissions.grid_co2_kg_per_kwh is not None

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """The input is at fault. The message names the file, the key or line, and the cure."""
+    """The input is at fault. The message names the file, the key or line, and the fix."""
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Straight lines between knots, for single numbers in the step loop and for whole tables."""
+"""Straight lines between breakpoints, for single numbers in the step loop and for whole tables."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
@@ -11,7 +11,7 @@ ROOT_TOLERANCE = 1e-10
 
 
 def between(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
-    """`np.interp` for one number, without its overhead. Knots may coincide."""
+    """`np.interp` for one number, without its overhead. Breakpoints may coincide."""
     upper = bisect_left(xs, x)
     if upper == 0:
         return ys[0]
@@ -22,7 +22,7 @@ def between(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
 
 
 def between_rows(x: Floats, xs: Floats, *tables: Floats, rows: Ints | None = None) -> list[Floats]:
-    """`between` for each `x`, in its own row of tables of the shape (rows, knots)."""
+    """`between` for each `x`, in its own row of tables of the shape (rows, breakpoints)."""
     rows = np.arange(len(x)) if rows is None else rows
     upper = np.clip((xs[rows] < x[:, None]).sum(axis=1), 1, xs.shape[1] - 1)
     x0, width = xs[rows, upper - 1], xs[rows, upper] - xs[rows, upper - 1]

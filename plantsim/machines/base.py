@@ -169,17 +169,17 @@ class Machine(ABC):
 def checked(key: str, value: ArrayLike) -> Floats:
     """A condition as an array of floats, if all of it is within `RANGES`."""
     low, high, unit = RANGES[key]
-    cure = f"Give numbers from {low:,.0f} to {high:,.0f}, in {unit}."
+    fix = f"Give numbers from {low:,.0f} to {high:,.0f}, in {unit}."
     try:
         array = np.asarray(value)
         if array.dtype.kind not in "iufO":
             raise TypeError
         array = array.astype(float)
     except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{key}: {value!r:.60} is not a number. {cure}") from None
+        raise InputError(f"{key}: {value!r:.60} is not a number. {fix}") from None
     outside = ~((array >= low) & (array <= high))
     if outside.any():
-        raise InputError(f"{key}: {array[outside][0]:g} is out of range. {cure}")
+        raise InputError(f"{key}: {array[outside][0]:g} is out of range. {fix}")
     return array
 
 

@@ -13,7 +13,7 @@ class CurveTables:
     site: str
     """The fuel and the conditions that all the curves share, in words."""
     part_load: pd.DataFrame
-    """From least to most power at each ambient temperature. It is also the running line."""
+    """From minimum to maximum power at each ambient temperature. It is also the running line."""
     ambient: pd.DataFrame
     """Full power from -20 to 50 C."""
     compressor_map: pd.DataFrame | None

@@ -8,11 +8,11 @@ from plantsim.common.arrays import Bools, Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Envelope:
-    """Straight lines between knots, from least to most power.
+    """Straight lines between breakpoints, from minimum to maximum power.
 
     Steps with the same conditions share a row: step `t` uses row `row_of_step[t]`. The tables
-    have the shape (rows, knots), with at least two knots. Along a row, power never falls, and
-    neighbouring knots may coincide. A row in which the machine cannot run is all zeros.
+    have the shape (rows, breakpoints), with at least two breakpoints. Along a row, power never
+    falls, and neighbours may coincide. A row in which the machine cannot run is all zeros.
     """
 
     row_of_step: Ints

@@ -1,4 +1,4 @@
-"""TOML files, dotted overrides, and checks whose messages name the key and the cure."""
+"""TOML files, dotted overrides, and checks whose messages name the key and the fix."""
 
 import re
 import tomllib
@@ -31,7 +31,7 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 class Section(BaseModel):
-    """A table of an input file. A validator raises ValueError with the problem and its cure."""
+    """A table of an input file. A validator raises ValueError with the problem and its fix."""
 
     model_config = ConfigDict(
         extra="forbid",

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from functools import cached_property
 
-from plantsim.accounting.accounts import Accountant, Books, UnitActivity
+from plantsim.accounting.accounts import Accountant, Accounts, UnitActivity
 from plantsim.common.arguments import check_progress
 from plantsim.dispatch.outlook import Outlook, Progress
 from plantsim.dispatch.protocol import Controller
@@ -92,7 +92,7 @@ class Simulator:
         )
 
     @cached_property
-    def _baseline(self) -> Books:
+    def _baseline(self) -> Accounts:
         bare = replace(self.outlook, plant=self.scenario.plant.without_chp(), envelopes=())
         flows = site_flows(bare, play_baseline(bare, self.scenario.seed))
-        return self._accountant.books(bare.plant, flows, UnitActivity.none(bare.timeline.steps))
+        return self._accountant.accounts(bare.plant, flows, UnitActivity.none(bare.timeline.steps))

@@ -1,4 +1,4 @@
-"""A run's books as its monthly table and summary, with what the user should be told."""
+"""A run's accounts as its monthly table and summary, with what the user should be told."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from plantsim.accounting.accounts import Accountant, Books, as_operation
+from plantsim.accounting.accounts import Accountant, Accounts, as_operation
 from plantsim.accounting.finance.cash_flow import appraise
 from plantsim.accounting.indicators import indicators
 from plantsim.common.arrays import Floats
@@ -27,24 +27,24 @@ def summarise(
     outlook: Outlook,
     trace: Trace,
     accountant: Accountant,
-    baseline: Books,
+    baseline: Accounts,
 ) -> Run:
     timeline = scenario.timeline
     tables = RunTables(outlook, trace)
-    books = accountant.books(scenario.plant, tables.flows, tables.activity)
-    months = accountant.against_baseline(books, baseline)
+    accounts = accountant.accounts(scenario.plant, tables.flows, tables.activity)
+    months = accountant.against_baseline(accounts, baseline)
     sums = months.to_numpy().sum(axis=0).tolist()
     totals: dict[str, float] = dict(zip(months.columns, sums, strict=True))
     operation = as_operation(totals, timeline.hours, tables.activity)
     appraisal = scenario.finance and appraise(scenario.finance, scenario.plant_size, operation)
     units = tables.units()
     peaks = {
-        "peak_import_kw": books.bill.usage["peak_kw"],
+        "peak_import_kw": accounts.bill.usage["peak_kw"],
         "baseline_peak_import_kw": baseline.bill.usage["peak_kw"],
     }
 
-    notes = [*scenario.notes, *books.bill.notes, *trace.notes]
-    warnings = [*scenario.warnings, *books.bill.warnings]
+    notes = [*scenario.notes, *accounts.bill.notes, *trace.notes]
+    warnings = [*scenario.warnings, *accounts.bill.warnings]
     for group, envelope in zip(scenario.plant.groups, outlook.envelopes, strict=True):
         warnings += envelope.notes if group.count else ()
     warnings += _operating_warnings(scenario, trace, tables.flows, totals)

@@ -18,7 +18,7 @@ def random_weather(steps, **site):
 
 
 def worst_error(machine, weather, loads=40):
-    """The largest relative difference in the most power, fuel, heat and exhaust flow."""
+    """The largest relative difference in the maximum power, fuel, heat and exhaust flow."""
     envelope = machine.envelope(weather)
     tables = {
         "fuel_lhv_kw": envelope.fuel_lhv_kw,
@@ -26,15 +26,15 @@ def worst_error(machine, weather, loads=40):
         **{key: table for key, table in envelope.stations.items() if key == "exhaust_kg_s"},
     }
     rows = envelope.row_of_step
-    knots = envelope.power_kw[rows]
-    assert (np.diff(knots) >= 0).all()
+    breakpoints = envelope.power_kw[rows]
+    assert (np.diff(breakpoints) >= 0).all()
     shares = np.random.default_rng(3).uniform(0, 1, (len(rows), loads)) ** 2
-    power_kw = knots[:, :1] + shares * (knots[:, -1:] - knots[:, :1])
+    power_kw = breakpoints[:, :1] + shares * (breakpoints[:, -1:] - breakpoints[:, :1])
     steps = np.repeat(np.arange(len(rows)), loads)
     direct = machine.points(weather.take(steps), power_kw.ravel())
     most_kw = machine.points(weather, np.full(len(rows), np.inf))["power_kw"]
-    errors = [knots[:, -1] / most_kw - 1]
+    errors = [breakpoints[:, -1] / most_kw - 1]
     for key, table in tables.items():
-        read = [np.interp(*line) for line in zip(power_kw, knots, table[rows], strict=True)]
+        read = [np.interp(*line) for line in zip(power_kw, breakpoints, table[rows], strict=True)]
         errors.append((np.ravel(read) - direct[key]) / np.maximum(direct[key], 1e-9))
     return max(np.abs(error).max() for error in errors)

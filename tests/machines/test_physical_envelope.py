@@ -21,15 +21,15 @@ def assert_agrees(unit, conditions):
     assert (np.diff(envelope.power_kw) >= 0).all()
     steps = np.tile(np.arange(len(conditions)), 1 + 1500 // len(conditions))
     share = np.random.default_rng(3).uniform(-0.05, 1.1, len(steps)).clip(0, 1) ** 1.5
-    knots = envelope.power_kw[envelope.row_of_step[steps]]
-    power_kw = knots[:, 0] + share * (knots[:, -1] - knots[:, 0])
+    breakpoints = envelope.power_kw[envelope.row_of_step[steps]]
+    power_kw = breakpoints[:, 0] + share * (breakpoints[:, -1] - breakpoints[:, 0])
     request_kw = np.select([share == 0, share == 1], [0, np.inf], power_kw)
     direct = unit.points(conditions.take(steps), request_kw)
     runs = envelope.can_run[steps]
     assert (runs == (direct["power_kw"] > 0)).all()
     tables = {key: getattr(envelope, key) for key in physical_envelope.TABLES} | envelope.stations
     for key, table in tables.items():
-        (values,) = between_rows(power_kw, knots, table[envelope.row_of_step[steps]])
+        (values,) = between_rows(power_kw, breakpoints, table[envelope.row_of_step[steps]])
         # Where hot water leaves almost no heat, 0.1% of it means nothing.
         floor = 1e-4 * unit.rated_kw if key == "heat_kw" else 0
         assert values[runs] == pytest.approx(direct[key][runs], rel=1e-3, abs=floor), key

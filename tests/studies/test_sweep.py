@@ -120,16 +120,16 @@ def test_warnings_that_differ_only_in_their_figures_are_given_once():
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 def test_a_killed_sweep_resumes_and_leaves_no_process_behind(cli, tmp_path):
-    site, journal = sites.write_site(tmp_path), tmp_path / "out" / FILE_NAME
+    site, checkpoint = sites.write_site(tmp_path), tmp_path / "out" / FILE_NAME
     prices = "grid.import_price=" + ",".join(str(cents / 100) for cents in range(24, 40))
-    arguments = ["sweep", site, "--vary", prices, "--json", "--out", journal.parent]
+    arguments = ["sweep", site, "--vary", prices, "--json", "--out", checkpoint.parent]
     command = [sys.executable, "-m", "plantsim", *arguments, "--jobs", "2"]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
-        while process.poll() is None and not (journal.exists() and journal.stat().st_size):
+        while process.poll() is None and not (checkpoint.exists() and checkpoint.stat().st_size):
             time.sleep(0.005)
         process.send_signal(signal.SIGKILL)
         process.communicate(timeout=60)  # the pipe stays open while any worker lives
-    kept = journal.read_text().count("}}")
+    kept = checkpoint.read_text().count("}}")
     resumed = cli(*arguments, "--jobs", 1).json
     assert resumed["reused"] == kept > 0
     last = simulate(load_scenario(site, overrides={"grid.import_price": 0.39})).summary

@@ -47,7 +47,7 @@ def resize(engine: Engine, data: Measurements, fixed: Collection[str]) -> Resizi
         if 0.3 < factor < 1.02 and _misfit(engine, data) <= _misfit(resized, data):
             factor = 1.0
         notes.append(
-            "No row is at full load, so the machine's most power is a guess. "
+            "No row is at full load, so the machine's maximum power is a guess. "
             "Mark such rows in a column full_load, or add the rating as one."
         )
     changes = _scaled(design, factor, fixed) if abs(factor - 1) > 1e-4 else {}

@@ -162,7 +162,9 @@ class EnergyPlusMachine(Machine):
     def envelope(self, conditions: Conditions) -> Envelope:
         distinct, row_of_step = conditions.distinct()
         site = _site(distinct)
-        loads, error = _place_knots(lambda load: self._run(site, load), *self._load_range(site))
+        loads, error = _place_breakpoints(
+            lambda load: self._run(site, load), *self._load_range(site)
+        )
         tables, runs = self._run_or_stop(site, loads)
         notes = [
             note
@@ -248,7 +250,7 @@ def _site(conditions: Conditions) -> Site:
     )
 
 
-def _place_knots(
+def _place_breakpoints(
     run: Callable[[Floats], dict[str, Floats]], least: Floats, most: Floats
 ) -> tuple[Floats, Floats]:
     """Halve each row's worst piece until straight lines hold. Gives the loads and each row's error.

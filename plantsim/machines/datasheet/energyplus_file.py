@@ -200,6 +200,6 @@ def _find_generator(idf: Idf, name: str | None) -> IdfObject:
         )
     found = generators[0] if name is None else idf.named(name.strip(), [KIND])
     if found is None:
-        cure = suggest(name or "", names)
-        raise InputError(f"{idf.path} has no Generator:MicroTurbine object '{name}'. {cure}")
+        fix = suggest(name or "", names)
+        raise InputError(f"{idf.path} has no Generator:MicroTurbine object '{name}'. {fix}")
     return found

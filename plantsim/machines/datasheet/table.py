@@ -63,7 +63,7 @@ class TableMachine(Machine):
         ambient: Derating | None = None,
         altitude: Derating | None = None,
     ) -> None:
-        # One point is an on/off machine, whose least and most power coincide.
+        # One point is an on/off machine, whose minimum and maximum power coincide.
         self.columns = {
             key: np.resize(np.array(values, dtype=float), max(2, len(values)))
             for key, values in columns.items()
@@ -76,14 +76,14 @@ class TableMachine(Machine):
     def points(self, conditions: Conditions, power_kw: Floats) -> dict[str, Any]:
         elevation_m = pressure_altitude(conditions.pressure_kpa)
         tables = self._tables(self._factors(conditions.ambient_c, elevation_m))
-        knots = tables.pop("power_kw")
-        power = np.clip(power_kw, knots[:, 0], knots[:, -1])
-        values = dict(zip(tables, between_rows(power, knots, *tables.values()), strict=True))
+        breakpoints = tables.pop("power_kw")
+        power = np.clip(power_kw, breakpoints[:, 0], breakpoints[:, -1])
+        values = dict(zip(tables, between_rows(power, breakpoints, *tables.values()), strict=True))
         return {
             "power_kw": power,
             **values,
             **{key: np.full(len(power), np.nan) for key in STATIONS if key not in values},
-            "limit": power_limit(power_kw, knots[:, 0], knots[:, -1]),
+            "limit": power_limit(power_kw, breakpoints[:, 0], breakpoints[:, -1]),
             "off_map": self._off_table(conditions.ambient_c, elevation_m),
         }
 

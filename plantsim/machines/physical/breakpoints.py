@@ -1,4 +1,4 @@
-"""Where to put an envelope's knots, so that straight lines between them are accurate."""
+"""Where to put an envelope's breakpoints, so that straight lines between them are accurate."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -25,11 +25,11 @@ class Tables(NamedTuple):
     regime: Ints
 
 
-def spread_knots(probed: Tables, floors: Mapping[str, float]) -> Floats:
+def spread_breakpoints(probed: Tables, floors: Mapping[str, float]) -> Floats:
     """Fractions of the way along a row, from tables at `PROBE_FRACTIONS` in some sample rows.
 
     A chord's error goes as its length squared. So the error of each short chord says how many
-    intervals its stretch needs, and the knots share that need equally. Kinks are left to
+    intervals its stretch needs, and the breakpoints share that need equally. Kinks are left to
     `with_kinks`. A value below its floor is held to the tolerance of the floor.
     """
     power, regime = probed.values["power_kw"], probed.regime
@@ -51,11 +51,11 @@ def spread_knots(probed: Tables, floors: Mapping[str, float]) -> Floats:
 def with_kinks(evaluate: Callable[[Ints, Floats], Tables], positions: Floats) -> dict[str, Floats]:
     """The tables at `positions`, and at each change of regime between them.
 
-    A row with fewer kinks than the others repeats its last knot.
+    A row with fewer kinks than the others repeats its last breakpoint.
     """
     every_row = np.arange(len(positions))
     values, regime = evaluate(every_row, positions)
-    # The knot at a kink lies just past it, and `arriving` is the regime that leads up to it.
+    # The breakpoint at a kink lies just past it, and `arriving` is the regime that leads up to it.
     arriving = regime
     for _ in range(_MOST_KINKS):
         changes = regime[:, :-1] != arriving[:, 1:]

@@ -8,7 +8,12 @@ import numpy as np
 from plantsim.common.arrays import Floats, Ints
 from plantsim.machines.base import Conditions
 from plantsim.machines.envelope import Envelope
-from plantsim.machines.physical.breakpoints import PROBE_FRACTIONS, Tables, spread_knots, with_kinks
+from plantsim.machines.physical.breakpoints import (
+    PROBE_FRACTIONS,
+    Tables,
+    spread_breakpoints,
+    with_kinks,
+)
 from plantsim.machines.physical.fitted_line import fit_line
 from plantsim.machines.physical.gas_path import Surroundings
 from plantsim.machines.physical.matching import FUEL_LIMITS, Engine
@@ -109,7 +114,7 @@ def _agrees(fitted: RunningLine, solved: SolvedLine) -> bool:
         np.array(line._replace(exhaust_k=line.exhaust_k - ZERO_CELSIUS_K)[:-1])[:, runs]
         for line in (points, exact)
     )
-    # The last point is a knot, where no error of interpolation adds to that of the fit.
+    # The last point is a breakpoint, where no error of interpolation adds to that of the fit.
     tolerance = np.broadcast_to(np.where(_CHECK_FRACTIONS == 1, 4, 1) * _FIT_TOLERANCE, runs.shape)
     return bool((np.abs(ours - theirs) <= tolerance[runs] * np.abs(theirs)).all())
 
@@ -127,7 +132,7 @@ def _knot_fractions(engine: Engine, sample: Conditions, make_line: LineMaker) ->
         return np.linspace(0, 1, 8)
     probed = _evaluate(engine, sample, around, line, rows, _positions(ends, rows, PROBE_FRACTIONS))
     floors = {"heat_kw": engine.point.power_w / 1000 / 10, "exhaust_c": 50.0, "stack_c": 50.0}
-    return spread_knots(probed, floors)
+    return spread_breakpoints(probed, floors)
 
 
 def _tables(
@@ -180,8 +185,8 @@ def _evaluate(
     return Tables(values, points.regime + 2 * len(FUEL_LIMITS) * bypass)
 
 
-def _widened(table: Floats, knots: int) -> Floats:
-    missing = knots - table.shape[1]
+def _widened(table: Floats, breakpoints: int) -> Floats:
+    missing = breakpoints - table.shape[1]
     return np.pad(table, ((0, 0), (0, missing)), mode="edge") if missing > 0 else table
 
 

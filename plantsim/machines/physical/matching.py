@@ -38,7 +38,7 @@ _RUN = 16
 
 @dataclass(frozen=True, eq=False)
 class Goal:
-    """What each point is to reach: the most power that keeps within all of these."""
+    """What each point is to reach: the maximum power that keeps within all of these."""
 
     net_w: Floats
     least_speed: Floats

@@ -41,7 +41,7 @@ _SCAN_SPEEDS = 21
 _ZOOM, _ZOOMS = 4, 7
 
 
-class Operation(NamedTuple):
+class OperatingState(NamedTuple):
     path: GasPath
     """Meaningless where the machine is off."""
     power_w: Floats
@@ -79,10 +79,10 @@ def speed_range(engine: Engine) -> tuple[float, float]:
 
 def operate(
     engine: Engine, around: Surroundings, request_w: Floats, speeds: Floats | None = None
-) -> Operation:
+) -> OperatingState:
     """The nearest that the machine can come to each request.
 
-    `speeds` are each point's speeds at least and most power, as two rows, if they are known.
+    `speeds` are each point's speeds at minimum and maximum power, as two rows, if they are known.
     """
     allowed = power_range(engine)
     slowest, fastest = (np.full(len(around), speed) for speed in speed_range(engine))
@@ -109,7 +109,7 @@ def operate(
     capped_w = allowed.most_gross - (path.drive.gross - path.drive.net)
     power_w = np.where(np.abs(path.drive.net - capped_w) < tolerance_w, capped_w, path.drive.net)
     power_w = np.where(np.abs(power_w - target_w) < tolerance_w, target_w, power_w)
-    return Operation(path, power_w, limit, fuel_limit)
+    return OperatingState(path, power_w, limit, fuel_limit)
 
 
 def _limit(

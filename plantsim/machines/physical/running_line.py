@@ -1,4 +1,4 @@
-"""A machine's running line, from least to most power, in each of many rows of weather."""
+"""A machine's running line, from minimum to maximum power, in each of many rows of weather."""
 
 from typing import NamedTuple, Protocol
 
@@ -7,7 +7,7 @@ import numpy as np
 from plantsim.common.arrays import Floats, Ints
 from plantsim.machines.physical.gas_path import Surroundings
 from plantsim.machines.physical.matching import FUEL_LIMITS, Engine
-from plantsim.machines.physical.operation import Operation, operate
+from plantsim.machines.physical.operation import OperatingState, operate
 
 
 class LinePoints(NamedTuple):
@@ -22,7 +22,7 @@ class LinePoints(NamedTuple):
 
 
 class Ends(NamedTuple):
-    """Positions of least and most power in each row."""
+    """Positions of minimum and maximum power in each row."""
 
     low: Floats
     high: Floats
@@ -56,13 +56,13 @@ class SolvedLine:
     def at(self, rows: Ints, positions: Floats) -> LinePoints:
         return line_points(self.engine, self.solve(rows, positions), positions.shape)
 
-    def solve(self, rows: Ints, power_w: Floats) -> Operation:
+    def solve(self, rows: Ints, power_w: Floats) -> OperatingState:
         rows = rows.repeat(power_w.shape[1])
         speeds = None if self._end_speeds is None else self._end_speeds[:, rows]
         return operate(self.engine, self.around.take(rows), power_w.ravel(), speeds)
 
 
-def line_points(engine: Engine, operation: Operation, shape: tuple[int, ...]) -> LinePoints:
+def line_points(engine: Engine, operation: OperatingState, shape: tuple[int, ...]) -> LinePoints:
     path = operation.path
     binding = 0 if engine.design.control.is_constant_speed else operation.fuel_limit
     boosts = np.broadcast_to(path.firing.fuel_work_j_kg > 0, path.speed.shape)

@@ -67,7 +67,7 @@ class Table:
             lambda text: words(without_brackets(text)),
             lambda text: words(_BRACKETS.split(text)[0]),
         )
-        cure = f"Set {option} (--{option.replace('_', '-')})"
+        fix = f"Set {option} (--{option.replace('_', '-')})"
         for spell in spellings:
             wanted = name.strip() if spell is str.strip else words(name)
             found = [n for n, text in enumerate(self.header) if wanted and spell(text) == wanted]
@@ -75,7 +75,7 @@ class Table:
                 return found[0]
             if found:
                 raise InputError(
-                    f"{self.source} has several columns called '{name}'. {cure} to a position: "
+                    f"{self.source} has several columns called '{name}'. {fix} to a position: "
                     f"{' or '.join(str(n + 1) for n in found[:10])}."
                 )
         if name.isdecimal() and len(name) < 6 and 1 <= int(name) <= len(self.header):
@@ -113,11 +113,11 @@ class Table:
         wrong = np.flatnonzero((np.abs(values) > HUGE) | (np.isnan(values) & (not allow_missing)))
         if wrong.size:
             cell, name = cells[wrong[0]], self.header[position]
-            cure = "Correct it" + ", or leave the cell empty" * allow_missing
+            fix = "Correct it" + ", or leave the cell empty" * allow_missing
             if abs(to_number(cell, "," if mark == "." else ".")) <= HUGE:
-                cure = f"The decimal mark was taken as '{mark}'. Correct it, or set decimal"
+                fix = f"The decimal mark was taken as '{mark}'. Correct it, or set decimal"
             problem = f"holds '{cell[:40]}', which is not a usable number" if cell else "is empty"
-            raise InputError(f"{self.place(wrong[0])}: column '{name}' {problem}. {cure}.")
+            raise InputError(f"{self.place(wrong[0])}: column '{name}' {problem}. {fix}.")
         return values
 
     def place(self, row: int | np.integer) -> str:

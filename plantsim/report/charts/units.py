@@ -99,8 +99,8 @@ def _draw_curves(efficiency_axes: Axes, heat_axes: Axes, envelope: Envelope, air
     curves = {}
     for step in steps:
         row = envelope.row_of_step[step]
-        knots = (envelope.power_kw[row], envelope.fuel_lhv_kw[row], envelope.heat_kw[row])
-        curves[np.round(knots, 3).tobytes()] = (f"At {number(air_c[step])} °C", knots)
+        breakpoints = (envelope.power_kw[row], envelope.fuel_lhv_kw[row], envelope.heat_kw[row])
+        curves[np.round(breakpoints, 3).tobytes()] = (f"At {number(air_c[step])} °C", breakpoints)
     for position, (label, (power, fuel, heat)) in enumerate(curves.values()):
         look: dict[str, Any] = {
             "color": style.INK,
@@ -108,7 +108,7 @@ def _draw_curves(efficiency_axes: Axes, heat_axes: Axes, envelope: Envelope, air
             "linewidth": 0.9,
             "label": label if len(curves) > 1 else "The machine's curve",
         }
-        # Fuel is straight between the knots, and so efficiency is not.
+        # Fuel is straight between the breakpoints, and so efficiency is not.
         fine = np.linspace(power[0], power[-1], 40)
         burnt = np.array([between(each, power, fuel) for each in fine])
         efficiency = np.divide(fine, burnt, out=np.full(len(fine), np.nan), where=burnt > 0)
@@ -128,7 +128,7 @@ def _draw_range(axes: Axes, envelope: Envelope, air_c: Floats) -> None:
         facecolor=style.GRID,
         edgecolor=style.MUTED,
         linewidth=0.6,
-        label="Least to most power",
+        label="Minimum to maximum power",
     )
 
 

@@ -10,7 +10,7 @@ from plantsim.common.errors import InputError
 FILE_NAME = ".plantsim-cases.jsonl"
 
 
-class Journal:
+class Checkpoint:
     """Summaries by fingerprint. Each is appended as one line, so a kill can tear only the last."""
 
     def __init__(self, directory: str | Path | None) -> None:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 from plantsim.common.arguments import check_progress
 from plantsim.common.errors import InputError
 from plantsim.common.output import json_text
-from plantsim.studies.execution.checkpoint import Journal
+from plantsim.studies.execution.checkpoint import Checkpoint
 from plantsim.studies.execution.cluster import Cluster
 from plantsim.studies.execution.fingerprint import fingerprint
 from plantsim.studies.execution.workers import Processes, ThisProcess, WorkerLostError, Workers
@@ -39,7 +39,7 @@ class _Running(NamedTuple):
 
 
 class Runner:
-    """Holds the workers and the journal for one study. Use it in a `with` block."""
+    """Holds the workers and the checkpoint for one study. Use it in a `with` block."""
 
     def __init__(
         self,
@@ -54,7 +54,7 @@ class Runner:
         check_progress(progress)
         self._attempt = partial(_attempt, evaluate)
         self._jobs = jobs
-        self._journal = Journal(checkpoint)
+        self._checkpoint = Checkpoint(checkpoint)
         self._progress = progress or (lambda done, total: None)
         self._workers: Workers | None = Cluster(scheduler) if scheduler else None
         self._done = self._total = 0
@@ -80,7 +80,7 @@ class Runner:
                 outcomes[position] = self._counted(Outcome(error=str(error)))
                 continue
             key = fingerprint(case)
-            if (summary := self._journal.find(key)) is not None:
+            if (summary := self._checkpoint.find(key)) is not None:
                 outcomes[position] = self._counted(Outcome(summary, reused=True))
                 continue
             workers = self._started(len(items) - position)
@@ -125,7 +125,7 @@ class Runner:
 
     def _kept(self, entry: _Running, outcome: Outcome) -> Outcome:
         if outcome.error is None:
-            self._journal.add(entry.key, outcome.summary)
+            self._checkpoint.add(entry.key, outcome.summary)
         return self._counted(outcome)
 
     def _counted(self, outcome: Outcome) -> Outcome:
@@ -136,7 +136,7 @@ class Runner:
 
 def _attempt(evaluate: Callable[[Any], Mapping[str, Any]], case: Any) -> Outcome:
     try:
-        # Through JSON, a fresh summary is the same as one read back from the journal.
+        # Through JSON, a fresh summary is the same as one read back from the checkpoint.
         return Outcome(json.loads(json_text(evaluate(case))))
     except InputError as error:
         return Outcome(error=str(error))
