@@ -1,38 +1,31 @@
-"""Writing files: atomically, never over a user's work, and with text kept as text."""
+"""Tables and summaries as CSV and JSON, with text kept as text, and the ways to write them."""
 
-import errno
-import hashlib
 import json
 import math
-import os
-import uuid
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from plantsim.common.arguments import as_path
-from plantsim.common.errors import InputError
+from plantsim.common.files import check_new_file, write_file, write_together
+from plantsim.common.result_folder import check_folder, write_folder
 
 if TYPE_CHECKING:
     import pandas as pd
 
-MANIFEST = ".plantsim-manifest.json"
+__all__ = [
+    "FORMULA_STARTS",
+    "check_folder",
+    "check_new_file",
+    "csv_text",
+    "json_text",
+    "spreadsheet_text",
+    "write_file",
+    "write_folder",
+    "write_together",
+]
+
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-_FORCE = "or pass --force (overwrite=True in Python) to replace it"
-# Failures that another path would cure.
-_BAD_TARGET = {
-    errno.EACCES,
-    errno.EEXIST,
-    errno.ELOOP,
-    errno.ENAMETOOLONG,
-    errno.ENOENT,
-    errno.ENOTDIR,
-    errno.EPERM,
-    errno.EROFS,
-}
 
 
 def spreadsheet_text(value: Any) -> Any:
@@ -110,118 +103,3 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     return value
-
-
-def check_new_file(path: Path, *, overwrite: bool = False) -> None:
-    """Refuse a path that is taken. Call it before slow work, so that the error is quick."""
-    if path.is_dir():
-        raise InputError(f"{path} is a folder. Give a file name.")
-    if os.path.lexists(path) and not overwrite:
-        raise InputError(f"{path} exists. Choose another name, {_FORCE}.")
-
-
-def write_file(path: str | Path, content: str | bytes, *, overwrite: bool = False) -> Path:
-    """Write one file atomically."""
-    path = Path(path)
-    check_new_file(path, overwrite=overwrite)
-    write_together({path: content})
-    return path
-
-
-def check_folder(
-    directory: str | Path, names: Iterable[str], *, overwrite: bool = False
-) -> dict[str, dict[str, str]]:
-    """Refuse a folder in which these files would replace a user's. Gives plantsim's own."""
-    directory = Path(directory)
-    with _output_errors(directory):
-        nearest = next(path for path in (directory, *directory.parents) if path.exists())
-        if not nearest.is_dir():
-            raise InputError(f"{nearest} is a file, not a folder. Choose another output folder.")
-        manifest = _read_manifest(directory).items()
-        ours = {name: entry for name, entry in manifest if _is_untouched(directory / name, entry)}
-    for name in names:
-        if (directory / name).is_dir():
-            raise InputError(f"{directory / name} is a folder. Choose another output folder.")
-        if os.path.lexists(directory / name) and name not in ours and not overwrite:
-            raise InputError(
-                f"{directory / name} exists, and plantsim did not write it as it is now. "
-                f"Choose another output folder, {_FORCE}."
-            )
-    return ours
-
-
-def write_folder(
-    directory: str | Path, files: Mapping[str, str | bytes], *, kind: str, overwrite: bool = False
-) -> list[Path]:
-    """Write a set of results, in place of the folder's last set of the same `kind`.
-
-    A manifest of hashes tells plantsim's own untouched output, which may be replaced, from files
-    that the user made or edited, which may not.
-    """
-    directory = as_path(directory)
-    with _output_errors(directory):
-        ours = check_folder(directory, files, overwrite=overwrite)
-        stale = {name for name in ours if name not in files and ours[name].get("kind") == kind}
-        contents = {name: _encoded(content) for name, content in files.items()}
-        entries = {name: entry for name, entry in ours.items() if name not in stale} | {
-            name: {"kind": kind, "sha256": hashlib.sha256(content).hexdigest()}
-            for name, content in contents.items()
-        }
-        contents[MANIFEST] = _encoded(json_text(entries))
-        write_together({directory / name: content for name, content in contents.items()})
-        for name in stale:
-            (directory / name).unlink()
-    return [directory / name for name in files]
-
-
-def write_together(contents: Mapping[Path, str | bytes]) -> None:
-    """Stage every file beside its target, then rename: a failed write changes nothing."""
-    staged: dict[Path, Path] = {}
-    try:
-        for path, content in contents.items():
-            with _output_errors(path):
-                path.parent.mkdir(parents=True, exist_ok=True)
-                staged[path] = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.tmp")
-                staged[path].write_bytes(_encoded(content))
-        for path, temporary in staged.items():
-            with _output_errors(path):
-                temporary.replace(path)
-    finally:
-        for temporary in staged.values():
-            temporary.unlink(missing_ok=True)
-
-
-@contextmanager
-def _output_errors(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        if error.errno not in _BAD_TARGET:
-            error.filename = error.filename or str(path)  # a full disk names no file
-            raise
-        raise InputError(
-            f"Cannot write {path}: {error.strerror}. Choose a folder that you can write to, "
-            "and close any program that holds the file open."
-        ) from error
-
-
-def _encoded(content: str | bytes) -> bytes:
-    return content.encode() if isinstance(content, str) else content
-
-
-def _read_manifest(directory: Path) -> dict[str, dict[str, str]]:
-    try:
-        entries = json.loads((directory / MANIFEST).read_bytes())
-    except (OSError, ValueError):
-        return {}
-    if not isinstance(entries, dict):
-        return {}
-    return {
-        name: entry
-        for name, entry in entries.items()
-        if isinstance(entry, dict) and Path(name).name == name
-    }
-
-
-def _is_untouched(path: Path, entry: Mapping[str, str]) -> bool:
-    return path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == entry.get("sha256")
