@@ -1,13 +1,15 @@
 """The `plantsim` program: finds the command, and turns errors into exit statuses."""
 
+import errno
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
 from plantsim.common.errors import InputError
+from plantsim.common.limits import OUT_OF_MEMORY
 from plantsim.common.version import __version__
 
 # Each is a module of this package with a function `command`.
@@ -59,10 +61,26 @@ def main(arguments: Sequence[str] | None = None) -> None:
         command = import_module(f"plantsim.cli.{name}").command
         app.command(name, short_help=(command.__doc__ or "").partition("\n")[0])(command)
     try:
-        app(arguments, prog_name="plantsim")
+        app(arguments, prog_name="plantsim")  # It ends by raising SystemExit.
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        sys.exit(2)
+        _stop(str(error), 2)
+    except MemoryError:
+        pass  # Reported below, once the traceback has let go of the run's arrays.
     except OSError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        sys.exit(1)
+        if error.errno != errno.ENOMEM:
+            _stop(_system_failure(error), 1)
+    _stop(OUT_OF_MEMORY, 2)
+
+
+def _system_failure(error: OSError) -> str:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return (
+            f"Cannot write {error.filename or 'the output'}: {error.strerror}. "
+            "Free some space or raise the quota, or write to another disk."
+        )
+    return str(error)
+
+
+def _stop(message: str, status: int) -> NoReturn:
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(status)

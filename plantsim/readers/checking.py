@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from plantsim.common.errors import InputError, suggest
+from plantsim.common.limits import MAX_NESTING
 from plantsim.readers.text import read_bytes, read_text
 
 Number = Annotated[float, Field(strict=True)]
@@ -26,6 +27,13 @@ Count = Annotated[
 ]
 
 _UNICODE = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")
+# Strings of the four kinds, closed or not; comments; and the marks that give a file its shape.
+_TOML_TOKEN = re.compile(
+    r'"""(?:[^"\\]|\\.?|"(?!""))*+"{0,5}|"(?:[^"\\\n]|\\.?)*+"?'
+    r"|'''(?:[^']|'(?!''))*+'{0,5}|'[^'\n]*+'?"
+    r"|#[^\n]*+|[][{}.,;=\n]",
+    re.DOTALL,
+)
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -65,14 +73,33 @@ def read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path)
     _refuse_garbled(path, text)
     try:
-        return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
+        return _parse_toml(text.replace("\N{NO-BREAK SPACE}", " "), path)
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Write `key = value`, once for each key, with "
             'text in straight quotes ("..."), a decimal point in numbers and / in paths.'
         ) from error
-    except RecursionError:
-        raise InputError(f"{path} nests too deeply. Flatten its lists and tables.") from None
+
+
+def _parse_toml(text: str, source: str | Path) -> dict[str, Any]:
+    """Depth is checked first: tomllib's memory grows with the square of a dotted key's length."""
+    depth = dots = 0
+    for token in _TOML_TOKEN.finditer(text):
+        mark = token[0]
+        if mark[0] not in "\"'":
+            dots = dots + 1 if mark == "." else 0
+            depth += (mark in "[{") - (mark in "]}")
+        if max(depth, dots + 1) > MAX_NESTING:
+            raise InputError(
+                f"{source} nests too deeply, past {MAX_NESTING} levels. "
+                "Flatten its keys, lists and tables."
+            )
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        raise
+    except ValueError:
+        raise InputError(f"{source} has a number of thousands of digits. Correct it.") from None
 
 
 def _refuse_garbled(path: Path, text: str) -> None:
@@ -104,7 +131,7 @@ def parse_value(text: str) -> Any:
     if re.fullmatch(r"[+-]?(\.\d+|\d+\.)", text):  # TOML wants a digit on both sides
         return float(text)
     try:
-        return tomllib.loads(f"value = {text}")["value"]
+        return _parse_toml(f"value = {text}", f"The value {text[:30]}")["value"]
     except tomllib.TOMLDecodeError:
         return text
 
@@ -129,6 +156,8 @@ def apply_overrides(data: Mapping[str, Any], overrides: Mapping[str, Any] | None
         )
     changed = dict(data)
     for key, value in overrides.items():
+        if key.count(".") >= MAX_NESTING:
+            raise InputError(f"The key {key[:30]} nests too deeply. Check its dots.")
         changed = _with_value(changed, key.split("."), value, key)
     return changed
 

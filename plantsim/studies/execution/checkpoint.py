@@ -52,6 +52,9 @@ class Checkpoint:
                 file.write(line.encode())
         except (PermissionError, NotADirectoryError, FileExistsError, FileNotFoundError) as error:
             raise self._unusable(error) from error
+        except OSError as error:
+            error.filename = str(self._path)  # A full disk names no file.
+            raise
 
     def _unusable(self, error: OSError) -> InputError:
         return InputError(

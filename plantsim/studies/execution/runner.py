@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 
 from plantsim.common.arguments import check_progress
 from plantsim.common.errors import InputError
+from plantsim.common.limits import OUT_OF_MEMORY
 from plantsim.common.output import json_text
 from plantsim.studies.execution.checkpoint import Checkpoint
 from plantsim.studies.execution.cluster import Cluster
@@ -140,6 +141,8 @@ def _attempt(evaluate: Callable[[Any], Mapping[str, Any]], case: Any) -> Outcome
         return Outcome(json.loads(json_text(evaluate(case))))
     except InputError as error:
         return Outcome(error=str(error))
+    except MemoryError:
+        return Outcome(error=OUT_OF_MEMORY)
     except Exception as error:
         return Outcome(error=f"{type(error).__name__}: {error}")
 
