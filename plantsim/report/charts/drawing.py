@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from plantsim.common import style
 from plantsim.common.arrays import Floats
-from plantsim.report.formats import MINUS
+from plantsim.common.formats import MINUS
 
 NEGLIGIBLE = 1e-6
 LEGEND_ROW_IN = 0.2

@@ -10,8 +10,8 @@ from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
 
 from plantsim.common import style
+from plantsim.common.formats import Scale
 from plantsim.report.charts.drawing import NEGLIGIBLE, SMALL_PT, Chart, add_title, blank_figure
-from plantsim.report.formats import Scale
 from plantsim.simulation.result import Run
 
 # From top to bottom, in an order in which the ribbons do not cross.

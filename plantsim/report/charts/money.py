@@ -9,9 +9,9 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from plantsim.common import style
+from plantsim.common.formats import CO2, Scale, capitalised, column_format, money, shortened, signed
 from plantsim.report.charts import drawing
 from plantsim.report.charts.drawing import Chart
-from plantsim.report.formats import CO2, Scale, capitalised, column_format, money, shortened, signed
 
 MOST_MACHINES = 6
 

@@ -6,10 +6,10 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from plantsim.common import style
+from plantsim.common.formats import Scale, short_month
 from plantsim.report.charts import drawing
 from plantsim.report.charts.balances import STACK_CAPTION, balances, legend_rows
 from plantsim.report.charts.drawing import Chart, Layer, flow
-from plantsim.report.formats import Scale, short_month
 from plantsim.simulation.result import Run
 
 MOST_MONTHS = 48

@@ -6,11 +6,11 @@ from matplotlib.axes import Axes
 
 from plantsim.common import style
 from plantsim.common.arrays import Floats
+from plantsim.common.formats import short_month
 from plantsim.common.timeline import Timeline
 from plantsim.report.charts import drawing
 from plantsim.report.charts.balances import balances
 from plantsim.report.charts.drawing import Chart
-from plantsim.report.formats import short_month
 from plantsim.simulation.result import Run
 
 MOST_MAP_COLUMNS = 1100

@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 
 from plantsim.common import style
 from plantsim.common.arrays import Floats
+from plantsim.common.formats import amount, number, percent, shortened
 from plantsim.common.piecewise import between
 from plantsim.dispatch.protocol import RUNNING
 from plantsim.machines.envelope import Envelope
 from plantsim.plant.units import UnitGroup
 from plantsim.report.charts import drawing
 from plantsim.report.charts.drawing import Chart
-from plantsim.report.formats import amount, number, percent, shortened
 from plantsim.simulation.envelopes import envelope_of
 from plantsim.simulation.result import Run
 from plantsim.simulation.tables import OFF_HOURS

@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 
 from plantsim.common import style
 from plantsim.common.arrays import Floats, Ints
+from plantsim.common.formats import day, number, short_month
 from plantsim.common.timeline import Timeline
 from plantsim.report.charts import drawing
 from plantsim.report.charts.balances import STACK_CAPTION, balances, legend_rows
 from plantsim.report.charts.drawing import Chart
-from plantsim.report.formats import day, number, short_month
 from plantsim.simulation.result import Run
 
 WEEK_HOURS = 168

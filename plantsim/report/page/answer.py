@@ -4,9 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from plantsim.accounting.finance.cash_flow import years_in_run
-from plantsim.common.timeline import Timeline
-from plantsim.plant.equipment import Plant
-from plantsim.report.formats import (
+from plantsim.common.formats import (
     CO2,
     MISSING,
     TIMES,
@@ -18,6 +16,8 @@ from plantsim.report.formats import (
     payback,
     percent,
 )
+from plantsim.common.timeline import Timeline
+from plantsim.plant.equipment import Plant
 from plantsim.report.page.blocks import Headline, Opening, Row, Table, row
 from plantsim.simulation.result import Run
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from plantsim.accounting.finance.cash_flow import Finance
 from plantsim.common.arrays import Floats
+from plantsim.common.formats import CO2, MINUS, TIMES, Scale, amount, counted, money, percent
 from plantsim.plant.units import UnitGroup
-from plantsim.report.formats import CO2, MINUS, TIMES, Scale, amount, counted, money, percent
 from plantsim.report.page.blocks import Bullets, Row, Section, Table, row
 from plantsim.report.page.settings import settings_table
 from plantsim.simulation.result import Run

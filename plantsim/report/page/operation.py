@@ -5,10 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from plantsim.report.charts.drawing import is_present
-from plantsim.report.charts.months import periods
-from plantsim.report.charts.units import MOST_KINDS, kinds
-from plantsim.report.formats import (
+from plantsim.common.formats import (
     CO2,
     Scale,
     capitalised,
@@ -20,6 +17,9 @@ from plantsim.report.formats import (
     percent,
     short_month,
 )
+from plantsim.report.charts.drawing import is_present
+from plantsim.report.charts.months import periods
+from plantsim.report.charts.units import MOST_KINDS, kinds
 from plantsim.report.page.blocks import Block, Charts, Pair, Row, Section, Table, row
 from plantsim.simulation.result import Run
 

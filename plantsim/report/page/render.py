@@ -7,10 +7,10 @@ from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
 from plantsim.common import style
+from plantsim.common.formats import day
 from plantsim.common.timeline import Timeline
 from plantsim.report.charts.drawing import Chart
 from plantsim.report.charts.index import Reportable, drawn, featured_run
-from plantsim.report.formats import day
 from plantsim.report.page import answer, studies
 from plantsim.report.page.blocks import Charts, Opening
 from plantsim.report.page.inputs import inputs_section

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel
 
+from plantsim.common.formats import counted, shortened
 from plantsim.machines.base import Machine
-from plantsim.report.formats import counted, shortened
 from plantsim.report.page.blocks import Row, Table, row
 
 _MOST_ROWS = 150

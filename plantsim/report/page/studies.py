@@ -5,9 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from plantsim.report.charts.index import ranked
-from plantsim.report.charts.money import input_name
-from plantsim.report.formats import (
+from plantsim.common.formats import (
     CO2,
     MISSING,
     TIMES,
@@ -21,6 +19,8 @@ from plantsim.report.formats import (
     percent,
     signed,
 )
+from plantsim.report.charts.index import ranked
+from plantsim.report.charts.money import input_name
 from plantsim.report.page import answer
 from plantsim.report.page.blocks import Charts, Headline, Opening, Row, Section, Table, row
 from plantsim.simulation.result import Run
