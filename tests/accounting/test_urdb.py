@@ -26,6 +26,12 @@ SAM_TOTALS = {
 }
 TEN_KW = pd.Series(10.0, index=HOURS)
 FLAT_TOTAL = 8760 + 1200
+KWH, PER_KW = "kWh", "kWh/kW"
+
+
+def tiered(*tiers):
+    period = [{"max": limit, "rate": rate, "unit": unit} for limit, rate, unit in tiers]
+    return {"energyratestructure": [period]}
 
 
 @pytest.fixture
@@ -135,6 +141,51 @@ def test_charges(fields, added, saved):
     assert bill(saved(FLAT | fields), TEN_KW).total == pytest.approx(FLAT_TOTAL + added, abs=0.01)
 
 
+@pytest.mark.parametrize(
+    ("tiers", "cost"),
+    [
+        (
+            [
+                *[(100, 0, PER_KW), (3000, 0.14, KWH), (None, 0.1, KWH)],
+                *[(400, 0, PER_KW), (3000, 0.09, KWH), (None, 0.08, KWH)],
+                *[(None, 0, PER_KW), (None, 0.06, KWH)],
+            ],
+            3000 * 0.14 + 7000 * 0.1 + 30_000 * 0.08 + 32_000 * 0.06,
+        ),
+        (
+            [(100, None, PER_KW), (None, 0.1, KWH), (None, None, PER_KW), (None, 0.05, KWH)],
+            10_000 * 0.1 + 62_000 * 0.05,
+        ),
+        ([(100, 0.2, PER_KW), (None, 0.1, KWH)], 10_000 * 0.2 + 62_000 * 0.1),
+        (
+            [(3000, 0.2, KWH), (100, 0.1, PER_KW), (None, 0.05, PER_KW)],
+            3000 * 0.2 + 7000 * 0.1 + 62_000 * 0.05,
+        ),
+        ([(50, 0, KWH), (None, 0.1, KWH)], 71_950 * 0.1),
+    ],
+)
+def test_hours_use_blocks_at_100_kw_through_april(tiers, cost, saved):
+    april = pd.Series(100.0, index=pd.date_range("2025-04-01", periods=720, freq="h"))
+    result = bill(saved(FLAT | tiered(*tiers)), april)
+    assert result.summary["energy"] == pytest.approx(cost)
+    assert result.warnings == ()
+
+
+@pytest.mark.parametrize(
+    "tiers",
+    [
+        [(3000, 0.14, KWH), (None, 0.12, KWH), (200, 0.05, PER_KW), (None, 0.04, PER_KW)],
+        [(3000, 0.14, KWH), (400, 0.12, PER_KW), (200, 0.05, PER_KW), (None, 0.04, PER_KW)],
+        [(200, 0, PER_KW), (3000, 0.14, KWH), (2000, 0.1, KWH), (None, 0.04, PER_KW)],
+        [(None, 0.1, PER_KW), (None, 0.04, KWH)],
+        [(100, 0.1, "kWh daily"), (2000, 0.05, KWH), (None, 0.04, KWH)],
+    ],
+)
+def test_a_tier_that_no_load_can_reach_is_refused(tiers, saved):
+    with pytest.raises(InputError, match=r"energyratestructure.0: tier \d can never be reached"):
+        load_tariff(saved(FLAT | tiered(*tiers)))
+
+
 def test_the_legacy_ratchet_may_differ_by_month(saved):
     record = FLAT | {"demandratchetpercentage": [0, 0.5, 0.2] + [0] * 9}
     load = TEN_KW.copy()
@@ -175,6 +226,21 @@ def test_keys_beside_the_record_amend_it(saved):
         ({"energyratestructure": [[{"rate": None, "adj": 0.01}]]}, "no rate"),
         ({"flatdemandstructure": [[{}]]}, "flatdemandstructure has no rate"),
         ({"lookbackmonths": [True] * 12}, "lookbackpercent is missing"),
+        ({"lookbackrange": 6}, "lookbackpercent is missing"),
+        ({"lookbackpercent": 0.5, "flatdemandstructure": [[{"rate": 0}]]}, "no demand charge"),
+        ({"lookbackpercent": 0.5, "demandratestructure": [[{"rate": 1}]]}, "time-of-use demand"),
+        (
+            {
+                "demandratchetpercentage": [0.5] * 12,
+                "flatdemandstructure": [[{"rate": 0}]],
+                "demandratestructure": [[{"rate": 1}]],
+            },
+            "time-of-use demand",
+        ),
+        (tiered((500, 0.1, KWH), (500, 0.2, KWH), (None, 0.3, KWH)), "no room for period 0 tier 1"),
+        (tiered((1e38, 0.1, KWH), (None, 0.2, KWH)), "no room for period 0 tier 1"),
+        (tiered((100, 0.3, PER_KW), (50, 0.2, KWH), (None, 0.1, KWH)), "tier 0 that is not billed"),
+        (tiered((50, 0.3, KWH), (100, 0, PER_KW), (None, 0.1, PER_KW)), "0 in period 0 tier 1"),
         (
             {
                 "lookbackpercent": 0.5,

@@ -10,7 +10,7 @@ import numpy as np
 
 from plantsim.accounting.tariffs.demand_charge import DemandRate, Ratchet
 from plantsim.accounting.tariffs.energy_charge import EnergyRate
-from plantsim.accounting.tariffs.rates import Holidays, HourTable, Tier, Tiers
+from plantsim.accounting.tariffs.rates import Holidays, HourTable, Tier
 from plantsim.accounting.tariffs.tariff import Metering, Periodic, Tariff
 from plantsim.accounting.tariffs.urdb_record import (
     UrdbDemandTier,
@@ -19,10 +19,15 @@ from plantsim.accounting.tariffs.urdb_record import (
     UrdbTier,
     read_record,
 )
+from plantsim.accounting.tariffs.urdb_tiers import (
+    KW_PER_HP,
+    block_heads,
+    dead_tiers,
+    energy_tiers,
+    limit_of,
+    units_of,
+)
 from plantsim.common.errors import InputError
-
-KW_PER_HP = 0.7456998715822702
-NO_LIMIT = 1e9  # records write "no limit" as a very large max
 
 _METERING: dict[str, Metering] = {
     "net metering": "net-metering",
@@ -50,13 +55,11 @@ def read_urdb(path: Path, holidays: Holidays, *, ratchet_wraps: bool = False) ->
     return Tariff(
         energy=EnergyRate(
             hours,
-            tuple(_energy_tiers(tiers, [tier.price for tier in tiers]) for tiers in periods),
+            tuple(map(energy_tiers, periods)),
             monthly_adder=tuple(record.fueladjustmentsmonthly),
             ratchet=ratchet,
         ),
-        export=EnergyRate(
-            hours, tuple(_energy_tiers(tiers, [tier.sell for tier in tiers]) for tiers in periods)
-        ),
+        export=EnergyRate(hours, tuple(energy_tiers(tiers, selling=True) for tiers in periods)),
         metering=_METERING.get(record.dgrules, "net-billing") if record.dgrules else usual,
         demand=tuple(_demand_rates(record, holidays, ratchet)),
         demand_window_minutes=record.demandwindow or None,
@@ -66,7 +69,13 @@ def read_urdb(path: Path, holidays: Holidays, *, ratchet_wraps: bool = False) ->
         name=": ".join(filter(None, [record.utility, record.name])),
         warnings=tuple(
             f"{path.name}: {warning}"
-            for warning in (*_unbilled(record, ratchet), *_approximate(record), *_in_words(record))
+            for warning in (
+                *_unbilled(record),
+                *_unbilled_ratchet(record, ratchet),
+                *_approximate(record),
+                *_doubtful_tiers(record),
+                *_in_words(record),
+            )
         ),
         source_files=(path,),
     )
@@ -77,53 +86,6 @@ def _hours(
 ) -> HourTable:
     days = [schedule or [[0] * 24] * 12 for schedule in (weekdays, weekends)]
     return HourTable(np.array(days, dtype=np.intp), holidays)
-
-
-def _limit(tier: UrdbTier) -> float:
-    return inf if tier.max is None or tier.max >= NO_LIMIT else tier.max
-
-
-def _units(tiers: Sequence[UrdbEnergyTier]) -> list[str]:
-    """Each tier's unit. A tier that states none has the unit of the one before."""
-    units = [next((tier.unit for tier in tiers if tier.unit), "kwh")]
-    for tier in tiers:
-        units.append(tier.unit or units[-1])
-    return list(units[1:])
-
-
-def _heads_a_block(tiers: Sequence[UrdbEnergyTier], position: int) -> bool:
-    """Whether a kWh/kW tier only bounds the kWh tiers after it, as in hours-use tariffs."""
-    units = _units(tiers)
-    return (
-        position + 2 < len(tiers)
-        and "/" in units[position]
-        and "/" not in units[position + 1]
-        and tiers[position + 1].max is not None
-    )
-
-
-def _energy_tiers(tiers: Sequence[UrdbEnergyTier], prices: list[float]) -> Tiers:
-    if len(set(prices)) == 1:
-        return (Tier(prices[0]),)
-    built, block = [], Tier(0.0)
-    for position, (tier, unit, price) in enumerate(zip(tiers, _units(tiers), prices, strict=True)):
-        limit = _limit(tier) / (KW_PER_HP if "hp" in unit else 1)
-        daily = "daily" in unit
-        if "/" not in unit:
-            own = Tier(price, up_to_per_day=limit) if daily else Tier(price, up_to=limit)
-            built.append(
-                replace(
-                    own, up_to_per_kw=block.up_to_per_kw, up_to_per_kw_day=block.up_to_per_kw_day
-                )
-            )
-            continue
-        own = Tier(price, up_to_per_kw_day=limit) if daily else Tier(price, up_to_per_kw=limit)
-        if _heads_a_block(tiers, position):
-            block = own
-        else:
-            block = Tier(0.0)
-            built.append(own)
-    return tuple(built)
 
 
 def _structures(record: UrdbRecord) -> dict[str, Sequence[Sequence[UrdbTier]]]:
@@ -138,15 +100,14 @@ def _structures(record: UrdbRecord) -> dict[str, Sequence[Sequence[UrdbTier]]]:
 def _check_tier_order(record: UrdbRecord, path: Path) -> None:
     for name, structure in _structures(record).items():
         for number, tiers in enumerate(structure):
-            is_energy = name == "energyratestructure"
-            if is_energy and len(set(_units(record.energyratestructure[number])[:-1])) > 1:
-                continue  # limits in different units have no order
-            limits = [_limit(tier) for tier in tiers[:-1]]
-            if any(tier.max is None for tier in tiers[:-1]) or limits != sorted(limits):
-                raise InputError(
-                    f"{path}: {name}.{number}: every tier but the last needs a max, counted from "
-                    "zero and no lower than the one before. Correct it from the tariff sheet."
-                )
+            for place, is_empty in dead_tiers(tiers):
+                if not is_empty:
+                    raise InputError(
+                        f"{path}: {name}.{number}: tier {place} can never be reached. Every tier "
+                        "but the last needs a max, counted from zero and no lower than the one "
+                        "before. For kWh tiers within the first kWh/kW block, put that block, at "
+                        "rate 0, before them. Correct it from the tariff sheet."
+                    )
 
 
 def _demand_units(record: UrdbRecord) -> dict[str, str]:
@@ -182,7 +143,9 @@ def _demand_rates(
 
 def _demand_rate(hours: HourTable, structure: list[list[UrdbDemandTier]], unit: str) -> DemandRate:
     kw = KW_PER_HP if "hp" in unit else 1.0
-    tiers = [tuple(Tier(tier.price / kw, _limit(tier) * kw) for tier in each) for each in structure]
+    tiers = [
+        tuple(Tier(tier.price / kw, limit_of(tier) * kw) for tier in each) for each in structure
+    ]
     return DemandRate(hours, tuple(tiers), per_day="daily" in unit)
 
 
@@ -217,7 +180,7 @@ def _minimums(record: UrdbRecord) -> tuple[Periodic, float]:
     return Periodic(per_month=record.mincharge), record.annualmincharge
 
 
-def _unbilled(record: UrdbRecord, ratchet: Ratchet | None) -> Iterator[str]:
+def _unbilled(record: UrdbRecord) -> Iterator[str]:
     if not record.energyratestructure:
         yield "there is no energyratestructure, so energy is not billed."
     if record.demandreactivepowercharge:
@@ -227,18 +190,39 @@ def _unbilled(record: UrdbRecord, ratchet: Ratchet | None) -> Iterator[str]:
         )
     if record.fixedchargeeaaddl:
         yield "fixedchargeeaaddl is not billed: the site is taken to have one meter."
-    if ratchet and not record.flatdemandstructure and record.demandratestructure:
-        yield (
-            "the ratchet (demandratchetpercentage, lookbackpercent) is not billed on time-of-use "
-            "demand. If it applies there, write those charges as [[grid.demand]] with a ratchet."
-        )
-    if any(record.lookbackmonths) and not ratchet:
-        yield "lookbackmonths is not billed, because lookbackpercent is missing."
     for name, value in (record.model_extra or {}).items():
         if name in ("fixedattrs", "demandattrs", "energyattrs"):
             yield f"{name} lists terms in words, such as riders or discounts. They are not billed."
         elif value and not _ABOUT_THE_RECORD.fullmatch(name):
             yield f"the field {name[:60]!r} is unknown, and is not billed."
+
+
+def _unbilled_ratchet(record: UrdbRecord, ratchet: Ratchet | None) -> Iterator[str]:
+    """A record does not say which charges its ratchet raises. Flat demand is the usual one."""
+    if ratchet is None:
+        for name, stated in (
+            ("lookbackmonths", any(record.lookbackmonths)),
+            ("lookbackrange", record.lookbackrange),
+        ):
+            if stated:
+                yield f"the ratchet in {name} is not billed, because lookbackpercent is missing."
+                return
+        return
+    subject = "the ratchet (demandratchetpercentage, lookbackpercent)"
+    charged = {
+        name
+        for name, structure in _structures(record).items()
+        if any(tier.price for tiers in structure for tier in tiers)
+    }
+    sizes_blocks = any("/" in u for tiers in record.energyratestructure for u in units_of(tiers))
+    if by_period := sorted(charged & {"demandratestructure", "coincidentratestructure"}):
+        yield (
+            f"{subject} is not billed on time-of-use demand, so the real bill may be higher. If it "
+            f"applies there, take {' and '.join(by_period)} out of the record, and write those "
+            "charges as [[grid.demand]] with a ratchet."
+        )
+    elif "flatdemandstructure" not in charged and not sizes_blocks:
+        yield f"{subject} is not billed: the record has no demand charge for it to raise."
 
 
 def _approximate(record: UrdbRecord) -> Iterator[str]:
@@ -251,24 +235,38 @@ def _approximate(record: UrdbRecord) -> Iterator[str]:
     for name, unit in units.items():
         if "daily" in unit:
             yield f"{name} is daily: each day is billed on the month's peak. It may be lower."
-    energy_units = [unit for tiers in record.energyratestructure for unit in _units(tiers)]
+    energy_units = [unit for tiers in record.energyratestructure for unit in units_of(tiers)]
     if any("kva" in unit for unit in [*units.values(), *energy_units]):
         yield "kVA is billed as kW, at a power factor of 1. The real bill may be higher."
+
+
+def _doubtful_tiers(record: UrdbRecord) -> Iterator[str]:
     for name, structure in _structures(record).items():
-        if any(_limit(tiers[-1]) < inf for tiers in structure):
+        if any(limit_of(tiers[-1]) < inf for tiers in structure):
             yield f"the last tier of {name} has a max. Use beyond it is billed at that tier's rate."
-        if unpriced := _tiers_without_rate(record, name):
-            yield f"{name} has no rate in {', '.join(unpriced[:5])}. The rate is taken as zero."
+        places: dict[str, list[str]] = {}
+        for number, tiers in enumerate(structure):
+            for place, doubt in _doubts(tiers):
+                places.setdefault(doubt, []).append(f"period {number} tier {place}")
+        for doubt, found in places.items():
+            yield f"{name} {doubt.format(', '.join(found[:5]))}"
 
 
-def _tiers_without_rate(record: UrdbRecord, name: str) -> list[str]:
-    return [
-        f"period {number} tier {place}"
-        for number, tiers in enumerate(getattr(record, name))
-        for place, tier in enumerate(tiers)
-        if tier.rate is None
-        and not (name == "energyratestructure" and _heads_a_block(tiers, place))
-    ]
+def _doubts(tiers: Sequence[UrdbTier]) -> Iterator[tuple[int, str]]:
+    energy = [tier for tier in tiers if isinstance(tier, UrdbEnergyTier)]
+    heads, units = block_heads(energy), units_of(energy)
+    is_priced = any(tier.rate for tier in energy)
+    for place, tier in enumerate(tiers):
+        if place in heads:
+            if tier.rate and tier.price != tiers[place + 1].price:
+                yield place, "has a rate in {} that is not billed: the kWh tiers after it hold."
+        elif tier.rate is None:
+            yield place, "has no rate in {}. The rate is taken as zero."
+        # A fixed charge often covers the first few kWh, but no other energy is free.
+        elif is_priced and not tier.rate and (place or "/" in units[place]):
+            yield place, "has a rate of 0 in {}. Check that this energy is free."
+    for place, _ in dead_tiers(tiers):
+        yield place, "leaves no room for {}, whose rate is never billed. Check the max before it."
 
 
 def _in_words(record: UrdbRecord) -> Iterator[str]:
