@@ -3,6 +3,7 @@
 import json
 import pickle
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -169,3 +170,19 @@ def test_a_tariff_file_that_names_itself_is_refused(cli, folder):
     run = cli("bill", "loop.toml", "meter.csv")
     assert (run.status, run.out) == (2, "")
     assert "names another TOML file" in run.err
+
+
+def test_a_bill_has_the_notes_of_a_run_and_its_advice_works(cli):
+    times = pd.date_range("2025-07-01T07:00Z", periods=12, freq="2h")
+    rows = [
+        f"{time.isoformat()},{400 * (time.hour >= 19)}" for time in times
+    ]
+    Path("utc.csv").write_text("\n".join(["time,load_kw", *rows]))
+    Path("tou.toml").write_text("import_price = 0.1\n[[energy]]\nhours = [12, 18]\nprice = 0.3")
+    notes = " ".join(cli("bill", "tou.toml", "utc.csv", "--json").json["notes"])
+    assert "keeps the clock of its data, UTC" in notes
+    assert "set timezone (--timezone)" in notes
+    assert "holds for its 2 h" in notes
+    assert "demand charges are rough" in notes
+    local = cli("bill", "tou.toml", "utc.csv", "--timezone", "America/Los_Angeles", "--json").json
+    assert local["total"] == pytest.approx(6 * 400 * 0.3)

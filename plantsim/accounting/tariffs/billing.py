@@ -1,6 +1,7 @@
 """The bill for a load on its own, without a scenario."""
 
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -17,7 +18,7 @@ from plantsim.common.arrays import Floats
 from plantsim.common.errors import InputError
 from plantsim.common.timeline import Timeline
 from plantsim.readers.checking import Section, check
-from plantsim.readers.series.read import load_series
+from plantsim.readers.series.record import option
 from plantsim.readers.series_spec import ClockSection, NetSource, SeriesSource, SeriesSpec
 from plantsim.readers.site_series import resolve_series
 
@@ -84,23 +85,22 @@ def bill(
 
 
 def _metered(source: SeriesSource) -> tuple[Timeline, Floats, list[str]]:
-    if source.file is None:
-        clock = ClockSection()
-        if source.value is not None:
-            clock = ClockSection(year=source.year)
-            source = source.model_copy(update={"year": None})
-        site = resolve_series({"load": (source, "load")}, None, clock, Path())
-        return site.timeline, site.values["load"], site.notes
-    options = {key: getattr(source, key) for key in source.model_fields_set - {"file"}}
-    timeline, net_kw, notes = load_series(
-        source.file, "load", options, "electric", signed=source.signed
-    )
-    if timeline.step_minutes > 60:
-        step = int(np.gcd(timeline.step_minutes, 60))
-        net_kw = np.repeat(net_kw, timeline.step_minutes // step)
-        notes.append(
-            f"The load is flat within each {timeline.step_hours:g} hours, so time-of-use and "
-            "demand charges are rough."
-        )
-        timeline = Timeline(timeline.start, len(net_kw), step)
-    return timeline, net_kw, notes
+    """The load as a run reads it, with the run's notes. Its options stand in for [site]."""
+    clock = ClockSection(timezone=source.timezone)
+    if source.value is not None:
+        clock = ClockSection(year=source.year)
+        source = source.model_copy(update={"year": None})
+    key = "load" if source.file is None else "loads.electric"  # The key picks the column.
+    try:
+        site = resolve_series({key: (source, "load")}, None, clock, Path())
+    except InputError as error:
+        raise InputError(_as_options(str(error).removeprefix("loads.electric: "))) from None
+    notes = list(map(_as_options, site.notes))
+    if any("each value holds for its" in note for note in notes):
+        notes.append("The load is flat for hours, so time-of-use and demand charges are rough.")
+    return site.timeline, site.values[key], notes
+
+
+def _as_options(message: str) -> str:
+    """A bill has no [site], so advice names the load's own options."""
+    return re.sub(r"\[site\] (timezone|year)\b", lambda found: option(found[1]), message)
