@@ -13,6 +13,13 @@ settings.load_profile("seeded")
 ROOT = Path(__file__).parent.parent
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "cli" in getattr(item, "fixturenames", ()):
+            item.add_marker("cli")
+
+
 @pytest.fixture(scope="session")
 def root():
     return ROOT

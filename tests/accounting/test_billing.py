@@ -174,9 +174,7 @@ def test_a_tariff_file_that_names_itself_is_refused(cli, folder):
 
 def test_a_bill_has_the_notes_of_a_run_and_its_advice_works(cli):
     times = pd.date_range("2025-07-01T07:00Z", periods=12, freq="2h")
-    rows = [
-        f"{time.isoformat()},{400 * (time.hour >= 19)}" for time in times
-    ]
+    rows = [f"{time.isoformat()},{400 * (time.hour >= 19)}" for time in times]
     Path("utc.csv").write_text("\n".join(["time,load_kw", *rows]))
     Path("tou.toml").write_text("import_price = 0.1\n[[energy]]\nhours = [12, 18]\nprice = 0.3")
     notes = " ".join(cli("bill", "tou.toml", "utc.csv", "--json").json["notes"])

@@ -142,3 +142,10 @@ def test_a_western_code_page_is_read_and_another_is_refused(cli, plant):
     assert "line 2: the text is not UTF-8" in cli("run", plant).err
     plant.write_bytes(SCENARIO.replace("=HYPERLINK(1)", "Отель").encode("utf-16"))
     assert cli("run", plant, "--json", "--no-report").json["name"] == "Отель"
+
+
+@pytest.mark.parametrize("command", ["run", "point", "bill", "inspect"])
+def test_a_missing_argument_is_named(cli, command):
+    done = cli(command)
+    assert done.status == 2
+    assert "Missing argument" in done.err
