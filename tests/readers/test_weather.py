@@ -239,3 +239,96 @@ def test_elevation_from_a_column_unless_it_is_the_suns(tmp_path, elevation, expe
 def test_the_names_of_a_building_management_system(tmp_path):
     weather = read_weather(plain(tmp_path, "OAT,OARH", CELSIUS, 71))
     assert list(weather.iloc[0]) == [CELSIUS[0], 71]
+
+
+def quarter_hours(folder, minutes, *, stated=4, without=None):
+    body = [f"2023,1,1,{n // 4 + 1},{minutes[n % 4]},?,{n / 10},-5,50,99000,0" for n in range(12)]
+    head = ["LOCATION,Town,XX,YY,made up,0,40,-90,-6.0,500", f"DATA PERIODS,1,{stated},Data"]
+    return write(folder, head + [row for n, row in enumerate(body) if n != without], "a.epw")
+
+
+@pytest.mark.parametrize("minutes", [(0, 0, 0, 0), (0, 15, 30, 45), (15, 30, 45, 0), (60,) * 4])
+def test_an_epws_records_are_taken_in_turn_as_energyplus_does(tmp_path, minutes):
+    weather = read_weather(quarter_hours(tmp_path, minutes))
+    assert (weather.index == stamps("2023", 12, 15, "Etc/GMT+6")).all()
+    np.testing.assert_allclose(weather.ambient_c, np.arange(12) / 10)
+
+
+def test_an_epw_hour_that_lacks_a_record(tmp_path):
+    weather = read_weather(quarter_hours(tmp_path, (15, 30, 45, 0), stated=2, without=5))
+    np.testing.assert_allclose(weather.ambient_c, np.arange(12) / 10)
+    assert "states 2 records an hour, but it has 4" in notes(weather)
+    with pytest.raises(InputError, match="line 7: this hour has 3 records"):
+        read_weather(quarter_hours(tmp_path, (0, 0, 0, 0), without=5))
+
+
+def test_tmy2_agrees_with_pvlib():
+    pvlib = pytest.importorskip("pvlib")
+    path = f"{pvlib.__path__[0]}/data/12839.tm2"
+    expected, site = pvlib.iotools.read_tmy2(path)
+    weather = read_weather(path)
+    assert (weather.index == stamps("2025", 8760, zone="Etc/GMT+5")).all()
+    np.testing.assert_allclose(weather.ambient_c, expected.DryBulb / 10)
+    np.testing.assert_allclose(weather.pressure_kpa, expected.Pressure / 10)
+    np.testing.assert_allclose(weather.humidity_pct, expected.RHum)
+    assert weather.attrs["elevation_m"] == site["altitude"]
+
+
+def test_tmy2_below_zero_at_a_place_of_several_words(tmp_path):
+    head = " 99999 COLD SPRING LAKE       XX  -9 N 64 49 W 147 52   138"
+    body = [
+        f" 850101{hour:02}{'0' * 8}{'0000?0' * 7}{'05A7' * 2}{dry:04}A7-300A7070A70990A7"
+        for hour, dry in ((1, -205), (2, 9999), (3, -5))
+    ]
+    weather = read_weather(write(tmp_path, [head, *body]))
+    assert weather.index[0].isoformat() == "1985-01-01T00:00:00-09:00"
+    assert list(weather.ambient_c) == [-20.5, -10.5, -0.5]
+    with pytest.raises(InputError, match="line 3 is not a TMY2 record"):
+        read_weather(write(tmp_path, [head, body[0], body[1][:60]]))
+
+
+def pvgis_with_pv(folder):
+    head = ["Latitude (decimal degrees):\t45.000", "Longitude (decimal degrees):\t8.000", ""]
+    cells = [f"{900 + n},0,0,{c},1.5,0" for n, c in enumerate(CELSIUS)]
+    body = ["time,P,G(i),H_sun,T2m,WS10m,Int", *rows(TIMES, cells, "%Y%m%d:%H10")]
+    return write(folder, [*head, *body, "", "P: PV system power (W)"])
+
+
+def test_the_pv_output_of_pvgis_is_no_pressure(tmp_path):
+    weather = read_weather(pvgis_with_pv(tmp_path))
+    assert list(weather) == ["ambient_c"]
+    np.testing.assert_array_equal(weather.ambient_c, CELSIUS)
+
+
+def test_a_column_p_that_is_no_pressure_is_left_out(tmp_path):
+    weather = read_weather(plain(tmp_path, "temp_c,P", CELSIUS, np.arange(48) * 50))
+    assert "does not look like air pressure" in notes(weather)
+
+
+@pytest.mark.parametrize(
+    "other",
+    ["relative_humidity_500hPa (%)", "relative_humidity_80m", "Indoor RH", "temperature_850hPa"],
+)
+def test_air_aloft_or_indoors_is_not_the_sites(tmp_path, other):
+    header = f"{other},temperature_2m (°C),dew_point_2m (°C)"
+    weather = read_weather(plain(tmp_path, header, np.full(48, 10), 30, 20))
+    np.testing.assert_allclose(weather.humidity_pct, 100 * 2.339 / 4.247, rtol=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "kpa", "note"),
+    [
+        ("pressure", [29.0], 98.205, "read in inHg"),
+        ("pressure", [14.5], 99.974, "read in psi"),
+        ("pressure (in Hg)", [29.0], 98.205, ""),
+        ("pressure [Torr]", [750], 99.992, ""),
+        ("pressure", [750], 75, "If the unit is mmHg"),
+        ("pressure,elevation", [750, 100], 99.992, "read in mmHg"),
+        ("pressure,elevation", [750, 2500], 75, ""),
+    ],
+)
+def test_the_unit_of_a_pressure_is_told_by_its_size(tmp_path, header, cells, kpa, note):
+    weather = read_weather(plain(tmp_path, f"temp_c,{header}", CELSIUS, *cells))
+    np.testing.assert_allclose(weather.pressure_kpa, kpa, rtol=1e-5)
+    assert note in notes(weather)
+    assert bool(note) == bool(notes(weather))

@@ -1,40 +1,37 @@
-"""Published weather formats as a table, with what each says of its clock and site."""
+"""Tells which published format a weather file has, and reads those of the data services."""
 
 import json
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from plantsim.common.errors import InputError
 from plantsim.readers.series.sources import OpenFile
-from plantsim.readers.tables.cells import Cells, Row, split_text
-from plantsim.readers.tables.numbers import is_number, proven_mark, to_number
+from plantsim.readers.tables.cells import Cells, split_text
+from plantsim.readers.tables.numbers import is_number
 from plantsim.readers.tables.table import Table, as_table, words
 from plantsim.readers.tables.workbook import cell_text
-
-_EPW_HEADER = [
-    *("year", "month", "day", "hour", "minute", "source flags"),
-    *("dry bulb [C]", "dew point [C]", "relative humidity [%]", "pressure"),
-]
-_DWD_NAMES = {"t": "temperature [C]", "p": "pressure [hPa]", "RF": "relative humidity [%]"}
-_NUMBER = r"\s*(-?\d+(?:[.,]\d+)?)"
-
-
-@dataclass(frozen=True)
-class WeatherTable:
-    """`utc_hours` is the offset of the stamps, and `local_hours` that of the site."""
-
-    format: str
-    table: Table
-    stamps: Literal["start", "end"] | None = None
-    utc_hours: float | None = None
-    local_hours: float | None = None
-    longitude: float | None = None
-    elevation_m: float | None = None
-    in_celsius: bool = True
+from plantsim.readers.weather import noaa
+from plantsim.readers.weather.simulation_files import (
+    TMY2_RECORD,
+    read_dwd,
+    read_epw,
+    read_tmy2,
+    read_tmy3,
+)
+from plantsim.readers.weather.table import (
+    NUMBER,
+    WeatherTable,
+    elevation_in,
+    row_at,
+    rows_from,
+    site_figure,
+    utc_hours_in,
+)
+from plantsim.readers.weather.unread_formats import refuse_unread_format
 
 
 def published_format(file: OpenFile) -> WeatherTable | None:
@@ -44,19 +41,29 @@ def published_format(file: OpenFile) -> WeatherTable | None:
         return _from_json(file)
     if file.is_xml:
         return None
-    if re.search(r"(?m)^\s*(?:RW\s+HW|RG\s+IS)\s+MM\s+DD\s+HH\s", head):
-        return _dwd(file)
+    by_line: dict[str, Callable[[OpenFile], WeatherTable]] = {
+        r"\s*(?:RW\s+HW|RG\s+IS)\s+MM\s+DD\s+HH\s": read_dwd,
+        TMY2_RECORD: read_tmy2,
+        noaa.ISD_RECORD: noaa.read_isd_records,
+        noaa.ISD_LITE_RECORD: noaa.read_isd_lite,
+    }
+    for pattern, read_lines in by_line.items():
+        if re.search(f"^{pattern}", head, re.MULTILINE):
+            return read_lines(file)
     if head.startswith("LOCATION,"):  # Only the first of an EPW's 35 columns are needed.
-        return _epw(split_text(file.text, file.source, ".", most_columns=14), head, None)
+        return read_epw(split_text(file.text, file.source, ".", most_columns=14), head, None)
+    refuse_unread_format(head, file.source)
     cells = file.cells
     head = "\n".join(" ".join(row) for row in cells.rows[:40])[:20_000].lower()
-    readers: dict[str, Callable[[Cells, str, str | None], WeatherTable]] = {
-        r"(?s)^location .*^data periods": _epw,
-        r"date\W+mm\W+dd\W+yyyy\W+time\W+hh\W+mm\W+etr": _tmy3,
+    readers: dict[str, Callable[[Cells, str, str | None], WeatherTable | None]] = {
+        r"(?s)^location .*^data periods": read_epw,
+        r"date\W+mm\W+dd\W+yyyy\W+time\W+hh\W+mm\W+etr": read_tmy3,
         r"^source .*latitude .*time zone": _nsrdb,
-        r"latitude \(decimal degrees\)|^time\(utc\) +t2m": _pvgis,
+        r"latitude \(decimal degrees\)|^time\(utc\) +t2m|^time .*\bh_sun +t2m": _pvgis,
         r"nasa/power|^year +mo +dy +hr ": _nasa_power,
         r"latitude +longitude +elevation +utc_offset_seconds": _open_meteo,
+        r"hourly[ _]?dry[ _]?bulb[ _]?temp": noaa.read_lcd,
+        r"(?s)\btmp\b.*[+-]\d{4},\w\b|\bwnd +cig +vis +tmp\b": noaa.read_isd,
     }
     for pattern, reader in readers.items():
         if re.search(pattern, head, re.MULTILINE):
@@ -64,86 +71,9 @@ def published_format(file: OpenFile) -> WeatherTable | None:
     return None
 
 
-def _number(text: Any, least: float, most: float) -> float | None:
-    """A figure about the site, or None if it is absent or a code for a missing one."""
-    text = str(text).strip()
-    number = to_number(text, proven_mark([text]) or ("," if "," in text else "."))
-    return number if least <= number <= most else None
-
-
-def _elevation(text: Any) -> float | None:
-    return _number(text, -500, 9000)
-
-
-def stated_elevation(table: Table) -> float | None:
-    """The site's elevation from a column such as elevation_m, if that keeps one value."""
-    for column, name in enumerate(table.header):
-        if re.fullmatch(r"(?:elevation|elev|altitude)(?: m)?", words(name)):
-            cells = set(table.sample(column))
-            return _elevation(cells.pop()) if len(cells) == 1 else None
-    return None
-
-
-def _offset(text: Any, source: str, per_hour: int = 1) -> float:
-    offset = _number(text, -14 * per_hour, 14 * per_hour)
-    if offset is None:
-        raise InputError(
-            f"{source}: the header gives the time zone as '{str(text)[:30]}'. "
-            "Correct it to the offset from UTC."
-        )
-    return offset / per_hour
-
-
 def _after(label: str, head: str) -> str:
-    found = re.search(label + _NUMBER, head)
+    found = re.search(label + NUMBER, head)
     return found[1] if found else ""
-
-
-def _row_at(cells: Cells, first_cell: str) -> int:
-    starts = (words(" ".join(row[:12])) for row in cells.rows[:40])
-    found = next((n for n, text in enumerate(starts) if text.startswith(first_cell)), None)
-    if found is None:
-        raise InputError(
-            f"{cells.source}: its header has no line '{first_cell}'. Download it again."
-        )
-    return found
-
-
-def _from(cells: Cells, first: int, last: int | None = None) -> Cells:
-    return replace(cells, rows=cells.rows[first:last], lines=cells.lines[first:last])
-
-
-def _filled(row: Row) -> list[str]:
-    cells = [cell.strip() for cell in row]
-    while cells and not cells[-1].strip(","):
-        cells.pop()
-    return cells
-
-
-def _epw(cells: Cells, head: str, decimal: str | None) -> WeatherTable:
-    location = _filled(cells.rows[_row_at(cells, "location")])
-    body = _from(cells, _row_at(cells, "data periods") + 1)
-    if not body.rows:
-        raise InputError(f"{cells.source} has no rows of weather. Download it again.")
-    decimal = decimal or ("." if cells.separator == "," else None)
-    header = _EPW_HEADER
-    if len({row[4:5] for row in body.rows[:48]}) == 1:
-        header = [name.replace("minute", "") for name in header]  # Hourly files write 0 or 60.
-    table = Table(cells.source, header, body.rows, np.array(body.lines), decimal=decimal)
-    # Counted from the end, as a place name may hold a comma.
-    offset = _offset(location[-2] if len(location) >= 10 else "", cells.source)
-    return WeatherTable("EPW", table, "end", offset, offset, None, _elevation(location[-1]))
-
-
-def _tmy3(cells: Cells, head: str, decimal: str | None) -> WeatherTable:
-    first = next((n for n, row in enumerate(cells.rows[:40]) if "yyyy" in "".join(row).lower()), 0)
-    table = as_table(_from(cells, first), decimal)
-    above = [_filled(row) for row in cells.rows[:first]]
-    station = next((row for row in above if len(row) >= 7 and all(map(is_number, row[-4:]))), None)
-    if station is None:
-        return WeatherTable("TMY3", table, "end")
-    offset = _offset(station[-4], cells.source)
-    return WeatherTable("TMY3", table, "end", offset, offset, None, _elevation(station[-1]))
 
 
 def _site_fields(cells: Cells, names: int) -> dict[str, str]:
@@ -152,23 +82,23 @@ def _site_fields(cells: Cells, names: int) -> dict[str, str]:
 
 
 def _nsrdb(cells: Cells, head: str, decimal: str | None) -> WeatherTable:
-    names = _row_at(cells, "source")
+    names = row_at(cells, "source")
     site = _site_fields(cells, names)
-    table = as_table(_from(cells, names + 2), decimal)
+    table = as_table(rows_from(cells, names + 2), decimal)
     units = [site.get(f"{words(name)} units", "").strip() for name in table.header]
     header = [
         f"{name} [{unit}]" if unit else name for name, unit in zip(table.header, units, strict=True)
     ]
-    offset = _offset(site.get("time zone", ""), cells.source)
-    local = _number(site.get("local time zone"), -14, 14)
+    offset = utc_hours_in(site.get("time zone", ""), cells.source)
+    local = site_figure(site.get("local time zone"), -14, 14)
     return WeatherTable(
         "NSRDB",
         replace(table, header=header),
         "start",
         offset,
         (offset or None) if local is None else local,
-        _number(site.get("longitude"), -180, 180),
-        _elevation(site.get("elevation")),
+        site_figure(site.get("longitude"), -180, 180),
+        elevation_in(site.get("elevation")),
     )
 
 
@@ -176,19 +106,24 @@ def _pvgis(cells: Cells, head: str, decimal: str | None) -> WeatherTable:
     first = next((n for n, row in enumerate(cells.rows) if row[0].lower().startswith("time")), 0)
     return WeatherTable(
         "PVGIS",
-        as_table(_from(cells, first), decimal),
+        with_pv_power(as_table(rows_from(cells, first), decimal)),
         "start",
         0.0,
-        longitude=_number(_after(r"longitude \(decimal degrees\):", head), -180, 180),
-        elevation_m=_elevation(_after(r"elevation \(m\):", head)),
+        longitude=site_figure(_after(r"longitude \(decimal degrees\):", head), -180, 180),
+        elevation_m=elevation_in(_after(r"elevation \(m\):", head)),
     )
+
+
+def with_pv_power(table: Table) -> Table:
+    """PVGIS calls a PV system's output P, as other files do pressure."""
+    return replace(table, header=["P [W]" if name == "P" else name for name in table.header])
 
 
 def _nasa_power(cells: Cells, head: str, decimal: str | None) -> WeatherTable:
     first = next((n for n, row in enumerate(cells.rows) if words(row[0]) == "year"), 0)
-    longitude = _number(_after("longitude", head), -180, 180)
-    elevation = _elevation(_after(r"elevation[^\n]*=", head))
-    table = as_table(_from(cells, first), decimal)
+    longitude = site_figure(_after("longitude", head), -180, 180)
+    elevation = elevation_in(_after(r"elevation[^\n]*=", head))
+    table = as_table(rows_from(cells, first), decimal)
     return _nasa_site(table, " in utc" in head, longitude, elevation)
 
 
@@ -208,14 +143,14 @@ def _open_meteo(cells: Cells, head: str, decimal: str | None) -> WeatherTable:
         raise InputError(f"{cells.source} holds several places. Download one place to a file.")
     # Current, hourly and daily values each have a block; the longest is the one wanted.
     starts = [n for n, row in enumerate(cells.rows) if "time" in map(str.lower, row[:2])]
-    blocks = [_from(cells, *ends) for ends in zip(starts, [*starts[1:], None], strict=False)]
-    block = max(blocks, key=lambda block: len(block.rows), default=_from(cells, names + 2))
+    blocks = [rows_from(cells, *ends) for ends in zip(starts, [*starts[1:], None], strict=False)]
+    block = max(blocks, key=lambda block: len(block.rows), default=rows_from(cells, names + 2))
     return _open_meteo_site(as_table(block, decimal), site)
 
 
 def _open_meteo_site(table: Table, site: dict[str, Any]) -> WeatherTable:
     # The stamps keep one offset all year, whatever the zone.
-    offset = _offset(site.get("utc offset seconds", ""), table.source, 3600)
+    offset = utc_hours_in(site.get("utc offset seconds", ""), table.source, 3600)
     is_local = offset or "/" in str(site.get("timezone"))
     return WeatherTable(
         "Open-Meteo",
@@ -223,24 +158,9 @@ def _open_meteo_site(table: Table, site: dict[str, Any]) -> WeatherTable:
         "start",
         offset,
         offset if is_local else None,
-        _number(site.get("longitude"), -180, 180),
-        _elevation(site.get("elevation")),
+        site_figure(site.get("longitude"), -180, 180),
+        elevation_in(site.get("elevation")),
     )
-
-
-def _dwd(file: OpenFile) -> WeatherTable:
-    lines = file.text.split("\n")
-    first = next(n for n, line in enumerate(lines) if line.split()[2:5] == ["MM", "DD", "HH"])
-    numbers = [n for n in range(first + 1, len(lines)) if lines[n].strip(" \t*`")]
-    header = [_DWD_NAMES.get(name, name) for name in lines[first].split()]
-    rows = [tuple(lines[n].split()) for n in numbers]
-    table = Table(file.source, header, rows, np.array(numbers) + 1, decimal=file.options.decimal)
-    wrong = next((n for n, row in enumerate(rows) if len(row) != len(header)), None)
-    if wrong is not None or not rows:
-        place = table.place(wrong or 0) if rows else file.source
-        raise InputError(f"{place}: expected {len(header)} values in a row. Download it again.")
-    elevation = re.search(_NUMBER + r" Meter \S+ NN", "\n".join(lines[:first]))
-    return WeatherTable("DWD TRY", table, "end", 1, 1, None, _elevation(elevation and elevation[1]))
 
 
 def _from_json(file: OpenFile) -> WeatherTable:
@@ -255,10 +175,11 @@ def _from_json(file: OpenFile) -> WeatherTable:
         if "outputs" in data:
             rows = data["outputs"].get("tmy_hourly") or data["outputs"]["hourly"]
             table = _table_of({name: [row[name] for row in rows] for name in rows[0]}, file.source)
+            table = with_pv_power(table)
             place = data["inputs"]["location"]
-            longitude = _number(place["longitude"], -180, 180)
+            longitude = site_figure(place["longitude"], -180, 180)
             return WeatherTable(
-                "PVGIS", table, "start", 0.0, None, longitude, _elevation(place["elevation"])
+                "PVGIS", table, "start", 0.0, None, longitude, elevation_in(place["elevation"])
             )
         series = data["properties"]["parameter"]
         times = list(next(iter(series.values())))
@@ -266,7 +187,7 @@ def _from_json(file: OpenFile) -> WeatherTable:
         longitude, _, elevation = data["geometry"]["coordinates"]
         in_utc = data["header"].get("time_standard") == "UTC"
         table = _table_of(columns, file.source)
-        return _nasa_site(table, in_utc, _number(longitude, -180, 180), _elevation(elevation))
+        return _nasa_site(table, in_utc, site_figure(longitude, -180, 180), elevation_in(elevation))
     except InputError:
         raise
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError, StopIteration):

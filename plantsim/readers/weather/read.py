@@ -12,6 +12,7 @@ import pandas as pd
 
 from plantsim.common.arguments import as_path
 from plantsim.common.arrays import Floats
+from plantsim.common.errors import InputError
 from plantsim.common.timeline import Timeline
 from plantsim.readers.checking import check
 from plantsim.readers.series import quantities, units
@@ -25,12 +26,14 @@ from plantsim.readers.series.read import labelled, settled
 from plantsim.readers.series.record import DAY, Grid, Reading, Record, Stamps, moment
 from plantsim.readers.series.sources import OpenFile, remembered
 from plantsim.readers.series.time_columns import TimeColumns, stamps_of_index
-from plantsim.readers.series.zones import fixed_zone
+from plantsim.readers.series.zones import ZoneRules, fixed_zone
 from plantsim.readers.series_spec import FileOptions
 from plantsim.readers.tables.layout import TIME_WORDS
 from plantsim.readers.tables.table import Table
 from plantsim.readers.weather import fields
-from plantsim.readers.weather.formats import WeatherTable, published_format, stated_elevation
+from plantsim.readers.weather.formats import published_format
+from plantsim.readers.weather.reports import Reports
+from plantsim.readers.weather.table import WeatherTable, stated_elevation
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,7 @@ def read_weather(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
 
 def parse_weather_file(file: OpenFile, options: FileOptions, zone: tzinfo | None) -> Record:
     def read() -> Record:
-        weather = published_format(file) or WeatherTable("table", file.table, in_celsius=False)
+        weather = published_format(file) or WeatherTable("table", file.table, unit=None)
         reading = Reading(
             file.source, options, zone, weather.table.row_word, [*weather.table.notes]
         )
@@ -74,6 +77,10 @@ def parse_weather_file(file: OpenFile, options: FileOptions, zone: tzinfo | None
         if weather.elevation_m is None:
             weather = replace(weather, elevation_m=stated_elevation(table))
         stamps = times.stamps() or bare_stamps(table.lines, reading, 60 * times.counts_hours())
+        if weather.has_reports:
+            reports = Reports(table, stamps, reading)
+            weather = replace(weather, longitude=reports.longitude, elevation_m=reports.elevation_m)
+            return _record(_Columns(weather, numeric, reports.numbers, reports.stamps), reading)
         numbers = partial(table.numbers, allow_missing=True)
         explain = partial(explain_shared_stamp, table, times.used)
         return _record(_Columns(weather, numeric, numbers, stamps, explain), reading)
@@ -118,6 +125,8 @@ def _record(columns: _Columns, reading: Reading) -> Record:
         )
     if reading.options.column:
         column = weather.table.find(reading.options.column)
+    elif weather.fields:
+        column = weather.fields["temperature"]
     else:
         column = fields.temperature_column(header, columns.numeric, reading)
     raw = columns.numbers(column)
@@ -130,7 +139,8 @@ def _record(columns: _Columns, reading: Reading) -> Record:
     ambient = grid.spread(ambient)
     grid, kept = trim_ends(grid, ambient, reading)
     found = {"ambient_c": fill_gaps(ambient[kept], grid, reading, header[column], held=False)}
-    if (pressure := _field("pressure", fields.kilopascals, columns, grid, reading)) is not None:
+    kilopascals = partial(fields.kilopascals, elevation_m=weather.elevation_m)
+    if (pressure := _field("pressure", kilopascals, columns, grid, reading)) is not None:
         found["pressure_kpa"] = pressure
     elif any(map(fields.is_sea_level_pressure, header)):
         reading.notes.append("pressure at sea level is not the site's, and is not used.")
@@ -164,16 +174,30 @@ def _one_year(record: Record, reading: Reading) -> Record:
 def _temperature_unit(
     raw: Floats, name: str, weather: WeatherTable, reading: Reading
 ) -> units.Unit:
-    if reading.options.unit or units.temperature_unit(name) or not weather.in_celsius:
+    given = reading.options.unit
+    if weather.unit and weather.is_unit_fixed:
+        if given and units.temperature_unit(given) != weather.unit:
+            reading.notes.append(
+                f"{weather.format} is always in {weather.unit.name}, so unit is not used."
+            )
+        return weather.unit
+    if given or units.temperature_unit(name) or not weather.unit:
         unit = quantities.find_unit(weather.table, name, "temperature", reading)
         return unit or quantities.assumed_temperature_unit(raw, name, reading)
-    return units.CELSIUS
+    if weather.has_reports:
+        reading.notes.append(
+            f"'{name}' names no unit, and is read as {weather.unit.name}. If not, set unit."
+        )
+    return weather.unit
 
 
 def _stated(stamps: Stamps, weather: WeatherTable, reading: Reading) -> Stamps:
     """The stamps with what the format says of them."""
     if stamps.dated and lacks_leap_day(stamps):
         stamps = replace(stamps, dated=False)
+    if weather.in_standard_time and reading.zone:
+        hours = ZoneRules(reading.zone, stamps.wall).standard_offset / 60
+        weather = replace(weather, utc_hours=hours, local_hours=hours)
     if weather.utc_hours is not None and stamps.utc_offsets is None:
         offsets = np.full_like(stamps.days, round(60 * weather.utc_hours))
         stamps = replace(stamps, utc_offsets=offsets)
@@ -198,14 +222,36 @@ def _on_whole_steps(grid: Grid, reading: Reading) -> Grid:
 def _field(
     field: str, convert: Callable[..., Floats], columns: _Columns, grid: Grid, reading: Reading
 ) -> Floats | None:
-    header = columns.weather.table.header
-    for column in fields.find_field(field, header, columns.numeric):
-        name = header[column]
-        raw = columns.numbers(column)
-        values = grid.spread(convert(raw, name=name, lines=columns.stamps.lines, reading=reading))
-        if not np.isnan(values).all():
-            return fill_gaps(values, grid, reading, name, held=False)
-        reading.notes.append(f"'{name}' is missing throughout, and is not used.")
+    weather, header = columns.weather, columns.weather.table.header
+    if weather.fields is None:
+        found = fields.find_field(field, header, columns.numeric)
+    else:
+        found = [weather.fields[field]] if field in weather.fields else []
+    for column in found:
+        name, lines = header[column], columns.stamps.lines
+        try:
+            values = convert(columns.numbers(column), name=name, lines=lines, reading=reading)
+        except InputError:
+            if name.strip().lower() != "p":
+                raise
+            reading.notes.append(f"'{name}' does not look like air pressure, and is not used.")
+            continue
+        values = grid.spread(values)
+        if np.isnan(values).all():
+            reading.notes.append(f"'{name}' is missing throughout, and is not used.")
+            continue
+        try:
+            values = fill_gaps(values, grid, reading, name, held=False)
+        except InputError:
+            if not weather.has_reports:  # Many stations report these only now and then.
+                raise
+            reading.notes.append(
+                f"'{name}' has too many gaps, and is not used. To use it, set fill."
+            )
+            continue
+        if len(found) > 1:
+            reading.notes.append(f"several columns may hold the {field}, and '{name}' is read.")
+        return values
     return None
 
 
