@@ -11,6 +11,7 @@ from plantsim.common.version import __version__ as __version__
 if TYPE_CHECKING:
     from plantsim.accounting.tariffs.billing import bill as bill
     from plantsim.accounting.tariffs.file import load_tariff as load_tariff
+    from plantsim.api.inspection import inspect_file as inspect_file
     from plantsim.api.results import Result as Result
     from plantsim.api.runs import compare as compare
     from plantsim.api.runs import simulate as simulate
@@ -29,7 +30,6 @@ if TYPE_CHECKING:
     from plantsim.machines.loading import build_machine as build_machine
     from plantsim.machines.loading import list_machines as list_machines
     from plantsim.machines.loading import load_machine as load_machine
-    from plantsim.readers.inspection import inspect_file as inspect_file
     from plantsim.readers.series.read import read_series as read_series
     from plantsim.readers.weather.read import read_weather as read_weather
     from plantsim.report.charts.index import charts as charts
@@ -54,7 +54,7 @@ _MODULES = {
     "charts": "report.charts.index",
     "compare": "api.runs",
     "init_examples": "scenario.examples",
-    "inspect_file": "readers.inspection",
+    "inspect_file": "api.inspection",
     "list_machines": "machines.loading",
     "load_machine": "machines.loading",
     "load_scenario": "scenario.assembly",

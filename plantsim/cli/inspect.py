@@ -29,26 +29,46 @@ _FIGURES = {
 
 @with_series_options
 def command(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A load, price or weather file.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A series, weather or a tariff.")],
     options: dict[str, Any],
     kind: Annotated[
         str | None,
         typer.Option(
             metavar="KIND",
-            help="load, price, fuel-price, factor, temperature or weather. Default: as it looks.",
+            help="load, price, fuel-price, factor, temperature, weather or tariff. "
+            "Default: as it looks.",
         ),
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Show how a load, price or weather file is read."""
-    from plantsim.readers.inspection import inspect_file
+    """Show how a load, price, weather or tariff file is read."""
+    from plantsim.api.inspection import inspect_file
 
     found = inspect_file(file, kind=cast("Any", kind), **options)
     if as_json:
         print_json(found)
     else:
-        print_table(None, _rows(found), text_columns=2)
-        print_messages(found["notes"])
+        rows = _tariff_rows(found) if found["kind"] == "tariff" else _rows(found)
+        print_table(None, rows, text_columns=2)
+        print_messages(found["notes"], found.get("warnings", ()))
+
+
+def _tariff_rows(found: dict[str, Any]) -> list[tuple[str, str]]:
+    ends = (found["energy_min_per_kwh"], found["energy_max_per_kwh"])
+    prices = " to ".join(dict.fromkeys(f"{price:.5g}" for price in ends if price is not None))
+    energy = [f"{prices} per kWh"] * bool(prices) + ["a series"] * found["has_price_series"]
+    demand = found["demand_max_per_kw_month"]
+    rows = {
+        "Read as": "tariff",
+        "Format": found["format"],
+        "Name": "".join(filter(str.isprintable, found["name"])),
+        "Energy": ", and ".join(energy),
+        "Demand": f"rates of up to {number(demand, 2)} per kW a month" if demand else "no charge",
+        "Ratchet": "yes" * found["has_ratchet"],
+        "Fixed": f"{number(found['fixed_per_month'], 2)} a month",
+        "Exports": found["metering"].replace("-", " "),
+    }
+    return [(label, text) for label, text in rows.items() if text]
 
 
 def _rows(found: dict[str, Any]) -> list[tuple[str, str]]:

@@ -133,13 +133,13 @@ def load_tariff(
     if isinstance(source, Mapping):
         return _unplaced(check(TariffSection, apply_overrides(source, changes), "tariff"), Path())
     path = as_path(source)
-    if _is_urdb(path):
+    if is_urdb(path):
         section = check(TariffSection, apply_overrides({"tariff": path.name}, changes), path)
         return _unplaced(section, path.parent)
     return _toml_tariff(path, changes)
 
 
-def _is_urdb(path: Path) -> bool:
+def is_urdb(path: Path) -> bool:
     suffix = path.suffix.lower()
     if suffix in (".json", ".toml"):
         return suffix == ".json"
@@ -157,7 +157,7 @@ def _toml_tariff(path: Path, changes: Mapping[str, Any]) -> Tariff:
             raise InputError(f"{path}: {strays[0]} is outside [grid]. Move it there.")
         data = data["grid"]
     section = check(GridSection, apply_overrides(data, changes), path)
-    if section.tariff and not _is_urdb(path.parent / section.tariff):
+    if section.tariff and not is_urdb(path.parent / section.tariff):
         raise InputError(f"{path}: tariff names another TOML file. Use that file itself.")
     tariff = _unplaced(section, path.parent)
     files = (path, *tariff.source_files)
@@ -192,7 +192,7 @@ def _assemble(section: TariffSection, buy: PlainPrice, sell: PlainPrice, base_di
 
 
 def _from_file(section: TariffSection, path: Path, sell: PlainPrice) -> Tariff:
-    if _is_urdb(path):
+    if is_urdb(path):
         tariff = read_urdb(path, section.calendar, ratchet_wraps=section.ratchet_wraps)
     else:
         days = section.calendar

@@ -1,0 +1,96 @@
+"""How any input file is read: a series, weather or a tariff."""
+
+import os
+import re
+from math import gcd
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, get_args
+
+import pandas as pd
+
+from plantsim.common.arguments import as_path
+from plantsim.common.errors import InputError, suggest
+from plantsim.common.timeline import Timeline
+from plantsim.readers import inspection
+from plantsim.readers.series_spec import DEFAULT_YEAR, Kind
+from plantsim.readers.text import read_text
+
+if TYPE_CHECKING:
+    from plantsim.accounting.tariffs.demand_charge import DemandRate
+    from plantsim.accounting.tariffs.energy_charge import EnergyRate
+
+_LARGEST_TO_SNIFF = 2_000_000
+_TARIFF_KEYS = re.compile(
+    r'(?is:\A\s*[\[{].*"(?:\w+rate|flatdemand)stru(?:cture|x)")'
+    r"|^[ \t]*(?:\[grid\]|\[\[(?:grid\.)?(?:energy|demand)\]\]|(?:import_price|tariff) *=)",
+    re.MULTILINE,
+)
+
+
+def inspect_file(
+    path: str | os.PathLike[str],
+    *,
+    kind: inspection.FileKind | Literal["tariff"] | None = None,
+    **options: Any,
+) -> dict[str, Any]:
+    """Reads a file as a scenario would, and gives what `plantsim inspect --json` prints.
+
+    A series or weather gives its period, totals and notes, and takes the options of a series in a
+    scenario. A tariff gives its charges and warnings. Without `kind`, the format, the header and
+    the unit tell them apart.
+    """
+    kinds = (*get_args(Kind), "weather", "tariff")
+    if kind is not None and kind not in kinds:
+        raise InputError(f"kind = {kind!r} is not known. {suggest(str(kind), kinds)}")
+    if kind != "tariff" and (kind or not _is_tariff(path)):
+        return inspection.inspect_file(path, kind=kind, **options)
+    if options:
+        raise InputError(f"{path}: {next(iter(options))} does not apply to a tariff. Remove it.")
+    return _tariff(as_path(path))
+
+
+def _is_tariff(path: Any) -> bool:
+    if not isinstance(path, str | os.PathLike):
+        return False
+    try:
+        if Path(path).suffix.lower() != ".json" and Path(path).stat().st_size > _LARGEST_TO_SNIFF:
+            return False
+        return bool(_TARIFF_KEYS.search(read_text(Path(path))[:_LARGEST_TO_SNIFF]))
+    except (OSError, ValueError):
+        return False  # The reader of series says what is wrong with it.
+
+
+def _tariff(path: Path) -> dict[str, Any]:
+    from plantsim.accounting.tariffs.file import is_urdb, load_tariff
+
+    tariff = load_tariff(path)
+    energy = _prices(tariff.energy)
+    adders = tariff.energy.monthly_adder
+    demand = [
+        price * (365 / 12 if rate.per_day else 1)
+        for rate in tariff.demand
+        for price in _prices(rate)
+    ]
+    return {
+        "file": str(path),
+        "kind": "tariff",
+        "format": "URDB" if is_urdb(path) else "TOML",
+        "name": tariff.name,
+        "metering": tariff.metering,
+        "has_price_series": tariff.energy.series is not None,
+        "energy_min_per_kwh": min(energy) + min(adders) if energy else None,
+        "energy_max_per_kwh": max(energy) + max(adders) if energy else None,
+        "demand_max_per_kw_month": max(demand, default=None),
+        "has_ratchet": any(rate.ratchet for rate in (tariff.energy, *tariff.demand)),
+        "fixed_per_month": tariff.fixed.per_month + tariff.fixed.per_day * 365 / 12,
+        "notes": [*tariff.notes, "To bill a load under it, use `plantsim bill TARIFF LOAD`."],
+        "warnings": list(tariff.warnings),
+    }
+
+
+def _prices(rate: "EnergyRate | DemandRate") -> list[float]:
+    """Those of every tier, in the periods that a year passes through."""
+    step = gcd(rate.schedule.grid_minutes, 60)
+    year = Timeline(pd.Timestamp(DEFAULT_YEAR, 1, 1), 365 * 1440 // step, step)
+    used = set(rate.schedule.periods(year).tolist())
+    return [tier.price for n, tiers in enumerate(rate.tiers) if n in used for tier in tiers or ()]
