@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _LARGEST_TO_SNIFF = 2_000_000
 _TARIFF_KEYS = re.compile(
-    r'(?is:\A\s*[\[{].*"(?:\w+rate|flatdemand)stru(?:cture|x)")'
+    r'(?i:"(?:\w+rate|flatdemand)stru(?:cture|x)"\s*:)'
     r"|^[ \t]*(?:\[grid\]|\[\[(?:grid\.)?(?:energy|demand)\]\]|(?:import_price|tariff) *=)",
     re.MULTILINE,
 )
@@ -81,7 +81,7 @@ def _tariff(path: Path) -> dict[str, Any]:
         "energy_min_per_kwh": min(energy) + min(adders) if energy else None,
         "energy_max_per_kwh": max(energy) + max(adders) if energy else None,
         "demand_max_per_kw_month": max(demand, default=None),
-        "has_ratchet": any(rate.ratchet for rate in (tariff.energy, *tariff.demand)),
+        "has_ratchet": any([tariff.energy.ratchet, *(rate.ratchet for rate in tariff.demand)]),
         "fixed_per_month": tariff.fixed.per_month + tariff.fixed.per_day * 365 / 12,
         "notes": [*tariff.notes, "To bill a load under it, use `plantsim bill TARIFF LOAD`."],
         "warnings": list(tariff.warnings),
