@@ -186,6 +186,17 @@ def test_a_tier_that_no_load_can_reach_is_refused(tiers, saved):
         load_tariff(saved(FLAT | tiered(*tiers)))
 
 
+def test_the_advice_on_a_ratchet_leads_to_its_bill(saved):
+    record = FLAT | {"flatdemandstructure": [[{"rate": 0}]], "lookbackpercent": 0.8}
+    (warning,) = load_tariff(saved(record | {"demandratestructure": [[{"rate": 12}]]})).warnings
+    assert "take demandratestructure out of the record" in warning
+    amended = load_tariff(
+        saved(record), overrides={"demand": [{"price_per_kw": 12, "ratchet": 0.8}]}
+    )
+    load = pd.Series(np.where(HOURS.month == 1, 500.0, 100.0), index=HOURS)
+    assert bill(amended, load).monthly["demand"].tolist()[:2] == [500 * 12, 0.8 * 500 * 12]
+
+
 def test_the_legacy_ratchet_may_differ_by_month(saved):
     record = FLAT | {"demandratchetpercentage": [0, 0.5, 0.2] + [0] * 9}
     load = TEN_KW.copy()

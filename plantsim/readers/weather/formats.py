@@ -63,7 +63,7 @@ def published_format(file: OpenFile) -> WeatherTable | None:
         r"nasa/power|^year +mo +dy +hr ": _nasa_power,
         r"latitude +longitude +elevation +utc_offset_seconds": _open_meteo,
         r"hourly[ _]?dry[ _]?bulb[ _]?temp": noaa.read_lcd,
-        r"(?s)\btmp\b.*[+-]\d{4},\w\b|\bwnd +cig +vis +tmp\b": noaa.read_isd,
+        r"(?s)\A(?=.*\btmp\b).*[+-]\d{4},\w\b|\bwnd +cig +vis +tmp\b": noaa.read_isd,
     }
     for pattern, reader in readers.items():
         if re.search(pattern, head, re.MULTILINE):

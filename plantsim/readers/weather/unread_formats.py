@@ -11,7 +11,7 @@ _PLAIN = "Convert it to EPW, or to CSV with the columns time and ambient_c"
 # What one of the first lines holds: the format, and the fix.
 _FORMATS = {
     r"\bTEMP_ATTRIBUTES\b.*\bDEWP\b|^STN--- WBAN": ("NOAA GSOD, with daily means", _HOURLY),
-    r"^[A-Z]{2}\w{9}\d{6}(?:TMAX|TMIN|TAVG|PRCP)|\bSTATION\W.*\bDATE\W.*\bTMAX\W.*\bTMIN\b": (
+    r"^[A-Z]{2}\w{9}\d{6}(?:TMAX|TMIN|TAVG|PRCP)|^\W?STATION\W(?=.*\bTMAX\b)(?=.*\bTMIN\b)": (
         "NOAA GHCN-Daily, with daily extremes",
         _HOURLY,
     ),
