@@ -12,6 +12,7 @@ from plantsim.common.arguments import as_path
 from plantsim.common.errors import InputError, suggest
 from plantsim.common.timeline import Timeline
 from plantsim.readers import inspection
+from plantsim.readers.series.sources import Files
 from plantsim.readers.series_spec import DEFAULT_YEAR, Kind
 from plantsim.readers.text import read_text
 
@@ -28,7 +29,7 @@ _TARIFF_KEYS = re.compile(
 
 
 def inspect_file(
-    path: str | os.PathLike[str],
+    path: Files,
     *,
     kind: inspection.FileKind | Literal["tariff"] | None = None,
     **options: Any,

@@ -29,7 +29,10 @@ _FIGURES = {
 
 @with_series_options
 def command(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A series, weather or a tariff.")],
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help="A series, whole or in parts, weather or a tariff."),
+    ],
     options: dict[str, Any],
     kind: Annotated[
         str | None,
@@ -44,7 +47,7 @@ def command(
     """Show how a load, price, weather or tariff file is read."""
     from plantsim.api.inspection import inspect_file
 
-    found = inspect_file(file, kind=cast("Any", kind), **options)
+    found = inspect_file(files if files[1:] else files[0], kind=cast("Any", kind), **options)
     if as_json:
         print_json(found)
     else:

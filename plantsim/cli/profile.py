@@ -1,7 +1,8 @@
 """`plantsim profile`: synthetic hourly loads from bills and weather."""
 
+import re
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -19,15 +20,32 @@ _ROWS = {
 }
 
 
-def _amounts(flag: str, text: str | None) -> list[float] | None:
-    if text is None:
-        return None
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def _amounts(name: str, text: str) -> list[float]:
     try:
         return [float(part) for part in text.split(",")]
     except ValueError:
         raise InputError(
-            f"{flag} {text[:60]}: write one number for the year, or twelve with commas between."
+            f"{_flag(name)} {text[:60]}: write one number for the year, or twelve with commas "
+            "between, with a decimal point and no thousands separators."
         ) from None
+
+
+def _separator_warnings(texts: dict[str, str]) -> list[str]:
+    """850.000 is a fair number, but in much of the world it is a thousand times as large."""
+    warnings = []
+    for name, text in texts.items():
+        parts = [part.strip() for part in text.split(",")]
+        marked = [part for part in parts if "." in part]
+        if marked and all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", part) for part in marked):
+            warnings.append(
+                f"{_flag(name)} {marked[0]} is read as {float(marked[0]):g}. If the point is a "
+                f"thousands separator, write {marked[0].replace('.', '')}."
+            )
+    return warnings
 
 
 def command(
@@ -79,17 +97,23 @@ def command(
     from plantsim.readers.checking import parse_assignments
 
     check_new_file(out, overwrite=force)
+    texts = {
+        "electric_kwh": electric_kwh,
+        "heat_kwh": heat_kwh,
+        "gas_kwh_hhv": gas_kwh_hhv,
+        "gas_therms": gas_therms,
+        "gas_mmbtu": gas_mmbtu,
+        "cooling_kwh": cooling_kwh,
+        "peak_kw": peak_kw,
+    }
+    given = {name: text for name, text in texts.items() if text is not None}
+    amounts: dict[str, Any] = {name: _amounts(name, text) for name, text in given.items()}
+    warnings = _separator_warnings(given)
     profile = make_profile(
         building,
         {**parse_assignments(weather_option), "file": weather},
-        electric_kwh=_amounts("--electric-kwh", electric_kwh),
-        heat_kwh=_amounts("--heat-kwh", heat_kwh),
-        gas_kwh_hhv=_amounts("--gas-kwh-hhv", gas_kwh_hhv),
-        gas_therms=_amounts("--gas-therms", gas_therms),
-        gas_mmbtu=_amounts("--gas-mmbtu", gas_mmbtu),
+        **amounts,
         boiler_efficiency_hhv=boiler_efficiency_hhv,
-        cooling_kwh=_amounts("--cooling-kwh", cooling_kwh),
-        peak_kw=_amounts("--peak-kw", peak_kw),
         bills=bills,
         decimal=decimal,
         chiller_cop=chiller_cop,
@@ -101,12 +125,12 @@ def command(
     profile.write(out, overwrite=force)
     summary = profile.summary
     if json:
-        print_json({**summary, "file": str(out)})
+        print_json({**summary, "file": str(out), "warnings": warnings})
         return
     rows = [
         [label, number(summary[f"{name}_kwh"]), number(summary[f"{name}_peak_kw"], 1)]
         for name, label in _ROWS.items()
     ]
     print_table([f"Synthetic {profile.building}", "kWh", "Peak kW"], rows)
-    print_messages(profile.notes)
+    print_messages(profile.notes, warnings)
     print(f"Wrote {out}")

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
 from typing import Annotated, Any
 
@@ -9,16 +10,20 @@ import typer
 
 # Name: type, placeholder and help. The values are checked where a scenario's are.
 _FLAGS: dict[str, tuple[Any, str | None, str]] = {
-    "column": (str, "NAME", "The column to read: its name, or its position from 1."),
+    "column": (str, "NAME", "The column to read: its name or position from 1, or a sum: T1+T2."),
     "time_column": (str, "NAME", "The column of dates or times, if there are several."),
-    "sheet": (str, "NAME", "The sheet of a workbook."),
+    "sheet": (list[str], "NAME", 'The sheet of a workbook, or "*" for all. Repeatable.'),
     "unit": (str, "UNIT", "Such as kW, kWh, MMBtu or EUR/MWh. Default: the header's."),
     "timezone": (str, "ZONE", "The file's clock, such as Europe/Berlin or UTC."),
+    "clock": (str, "local|standard", "Whether the stamps follow the zone's clock changes."),
     "stamps": (str, "start|end", "Which end of its step a time stamp marks."),
     "where": (list[str], "COLUMN=VALUE", "Read only the rows that match. Repeatable."),
     "cumulative": (bool, None, "Whether the values are readings of a meter's register."),
-    "scale": (float, "FACTOR", "Multiply every value."),
-    "annual_kwh": (float, "KWH", "Scale a load to this much a year."),
+    "scale": (str, "FACTOR", "Multiply every value."),
+    "annual_kwh": (str, "KWH", "Scale a load to this much a year."),
+    "negative": (str, "zero", "Count a load's values below zero as 0."),
+    "heating_value": (str, "VALUE", 'For gas by volume, as in "10.9 kWh/m3 HHV".'),
+    "steam_enthalpy": (str, "VALUE", 'For steam by mass, as in "2400 kJ/kg".'),
     "date_order": (str, "dmy|mdy|ymd", "The order of day, month and year."),
     "decimal": (str, ".|,", "The decimal mark."),
     "encoding": (str, "NAME", "The text encoding, such as cp1251."),
@@ -26,6 +31,7 @@ _FLAGS: dict[str, tuple[Any, str | None, str]] = {
     "year": (int, "YEAR", "The year to place the series in."),
     "step_minutes": (int, "MINUTES", "The step of values that have no times."),
 }
+_NUMBERS = ("scale", "annual_kwh")
 
 
 def with_series_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -34,7 +40,11 @@ def with_series_options(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def with_flags(**arguments: Any) -> None:
         flags = {name: arguments.pop(name) for name in _FLAGS}
-        command(**arguments, options={k: v for k, v in flags.items() if v not in (None, [])})
+        given = {name: value for name, value in flags.items() if value not in (None, [])}
+        for name in given.keys() & _NUMBERS:
+            with suppress(ValueError):  # The check of the options says how to write a number.
+                given[name] = float(given[name])
+        command(**arguments, options=given)
 
     keyword = inspect.Parameter.KEYWORD_ONLY
     own = inspect.signature(command).parameters

@@ -11,6 +11,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from plantsim.common.errors import InputError, suggest
 from plantsim.common.limits import MAX_NESTING
+from plantsim.readers.tables.numbers import to_number
 from plantsim.readers.text import read_bytes, read_text
 
 Number = Annotated[float, Field(strict=True)]
@@ -33,6 +34,11 @@ _TOML_TOKEN = re.compile(
     r"|'''(?:[^']|'(?!''))*+'{0,5}|'[^'\n]*+'?"
     r"|#[^\n]*+|[][{}.,;=\n]",
     re.DOTALL,
+)
+
+_SPELT_NUMBER = re.compile(
+    r"[$€£]?\s*(?P<digits>[+-]?[.,]?\d(?:[\d.,' \xa0]*\d)?)\s*"
+    r"(?P<unit>[%$€£]|(?i:eur|usd|ct|[kmg]?wh?)|[^\d./]{0,6}/(?i:[km]wh?|therm|mmbtu|m3))?"
 )
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -67,6 +73,32 @@ def as_list(value: Any) -> Any:
     """For a validator of a key that takes one value or several."""
     value = value.tolist() if hasattr(value, "tolist") else value
     return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def refuse_spelt_number(text: str) -> None:
+    """For a validator: a text that is a number in another spelling, as 0,26 and 85% are."""
+    if advice := _number_advice(text):
+        raise ValueError(advice)
+
+
+def _number_advice(text: str) -> str | None:
+    found = _SPELT_NUMBER.fullmatch(text.strip()[:80])
+    if not found:
+        return None
+    digits, unit = found["digits"], found["unit"] or ""
+    readings = [to_number(digits, mark) for mark in ".,"]
+    numbers = list(dict.fromkeys(number for number in readings if np.isfinite(number)))
+    if not numbers:
+        return None
+    start = f"'{text.strip()}' looks like a number"
+    rule = "with a decimal point, and no thousands separator, unit or quotes"
+    if unit == "%":
+        return f"{start}. Write {numbers[0] / 100:.12g}, or {numbers[0]:.12g} if the key is in pct"
+    if "/" in unit:
+        cents = re.match(r"(?i)(?:c|cts?|cents?|p|¢)\s*/", unit)
+        example = f"{numbers[0] / 100:.12g} for {numbers[0]:.12g} {unit}" if cents else None
+        return f"{start}. Write it in the unit of the key, {rule}" + f": {example}" * bool(cents)
+    return f"{start}. Write it {rule}: {' or '.join(f'{number:.12g}' for number in numbers)}"
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -208,7 +240,10 @@ def _describe(model: type[BaseModel], problem: Mapping[str, Any]) -> str:
     message = problem["msg"].removeprefix("Value error, ")
     if problem["type"] == "model_type":
         message = "should be a table of keys"
-    if problem["type"] != "value_error":
+    wants_number = problem["type"] in ("float_type", "int_type", "float_parsing", "int_parsing")
+    if wants_number and isinstance(given := problem["input"], str) and _number_advice(given):
+        message = str(_number_advice(given))
+    elif problem["type"] != "value_error":
         message = f"{message.removeprefix('Input ')}, not {repr(problem['input'])[:60]}"
     message += "" if message.endswith((".", "?")) else "."
     return f"{key}: {message}" if key else message

@@ -1,21 +1,23 @@
 """How a load, price or weather file is read, in a few figures."""
 
-import os
+from contextlib import suppress
 from typing import Any, Literal, get_args
 
 import pandas as pd
 
-from plantsim.common.arguments import as_path
 from plantsim.common.errors import InputError
 from plantsim.readers.checking import check
 from plantsim.readers.series.align import end_of
-from plantsim.readers.series.columns import suits, value_columns
+from plantsim.readers.series.columns import column_terms, suits, value_columns
 from plantsim.readers.series.read import check_kind, series_record, settled
 from plantsim.readers.series.record import Reading, Record
-from plantsim.readers.series.sources import OpenFile
+from plantsim.readers.series.rows import Selection
+from plantsim.readers.series.sources import Files, OpenFile, name_of
+from plantsim.readers.series.stated_units import labelled_units, unit_column
 from plantsim.readers.series.time_columns import TimeColumns
-from plantsim.readers.series.units import price_unit
+from plantsim.readers.series.units import load_unit, names_money, names_use, price_unit
 from plantsim.readers.series_spec import FileOptions, Kind, SeriesOptions
+from plantsim.readers.tables.table import AbsentError, Table, words
 from plantsim.readers.weather.fields import find_field
 from plantsim.readers.weather.formats import published_format
 from plantsim.readers.weather.read import parse_weather_file
@@ -23,17 +25,15 @@ from plantsim.readers.weather.read import parse_weather_file
 FileKind = Kind | Literal["weather"]
 
 
-def inspect_file(
-    path: str | os.PathLike[str], *, kind: FileKind | None = None, **options: Any
-) -> dict[str, Any]:
+def inspect_file(path: Files, *, kind: FileKind | None = None, **options: Any) -> dict[str, Any]:
     """Reads a file as a scenario would, and gives its period, totals and notes.
 
     The options are those of a series in a scenario. Without `kind`, the format, the header and
     the unit tell a load from a price and from weather.
     """
     check_kind(kind or "load", (*get_args(Kind), "weather"))
-    checked = check(SeriesOptions, options, str(path))
-    file = OpenFile(as_path(path), checked)
+    checked = check(SeriesOptions, options, name_of(path))
+    file = OpenFile(path, checked)
     kind = kind or _kind_of(file, checked)
     if kind == "weather":
         record, figures = _weather(file, checked)
@@ -60,29 +60,47 @@ def inspect_file(
 
 
 def _kind_of(file: OpenFile, options: SeriesOptions) -> FileKind:
+    """What the unit option says, or else the chosen column by its name and its own unit."""
     if published_format(file):
         return "weather"
-    table = file.table
-    if options.column:
-        try:
-            names = [table.header[table.find(options.column)]]
-        except InputError:  # It may name a set of columns, in a table with a day to a row.
-            names = [options.column]
-    else:
-        times = TimeColumns(table, Reading(file.source, options))
-        names = [table.header[column] for column in value_columns(table, times.used)]
-    if names and all(suits(name, "price") for name in names):
+    table, names, unit_texts = _chosen(file, options)
+    is_priced = bool(names) and all(suits(name, "price") for name in names)
+    if options.unit and (given := load_unit(options.unit)) and not names_money(options.unit):
+        # MWh alone is a price's unit only under a header that can mean nothing else.
+        is_vague = any(names_use(name) or "tariff" in words(name) for name in names)
+        is_priced &= given.quantity != "power" and not is_vague
+    if is_priced and not suits(options.unit or "", "factor"):
         return "price"
-    for texts in ([options.unit or ""], names):
+    for texts in ([options.unit or ""], names, unit_texts):
         kinds: tuple[Kind, ...] = ("factor", "load", "price")
         for kind in kinds:
             if any(suits(text, kind) for text in texts):
                 return kind
         in_degrees = any(suits(text, "temperature") for text in texts)
-        if in_degrees or find_field("temperature", texts, range(len(texts))):
+        if in_degrees or (texts is names and find_field("temperature", texts, range(len(texts)))):
             return "weather"
     title = " ".join(" ".join(row) for row in table.preamble)
     return "price" if len(names) == 1 and price_unit(title) and suits(title, "price") else "load"
+
+
+def _chosen(file: OpenFile, options: SeriesOptions) -> tuple[Table, list[str], list[str]]:
+    """The first table with the column, the names that may be meant, and the units beside one."""
+    first = file.tables[0]
+    reading = Reading(file.source, options, parts=first.parts)
+    term = column_terms(file.tables, reading)[0]
+    for whole in file.tables:
+        with suppress(AbsentError):
+            table = Selection(whole, reading).table
+            times = TimeColumns(table, reading).used
+            columns = [table.find(term)] if term else value_columns(table, times)
+            texts = []
+            if len(columns) == 1:
+                with suppress(InputError):  # Reading the column says what is wrong.
+                    beside = unit_column(table, columns, times, reading)
+                    texts = [text for column in beside for text in table.sample(column)]
+                texts = texts or labelled_units(table, columns[0])
+            return table, [table.header[column] for column in columns], texts
+    return first, [term] if term else [], []  # It may name a set of columns, with a day to a row.
 
 
 def _load(record: Record) -> dict[str, Any]:

@@ -14,7 +14,7 @@ import pandas as pd
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from plantsim.common.errors import suggest
-from plantsim.readers.checking import NonNegative, Number, Section
+from plantsim.readers.checking import NonNegative, Number, Section, as_list, refuse_spelt_number
 
 Kind = Literal["load", "price", "fuel-price", "factor", "temperature"]
 Fill = Literal["interpolate", "previous", "week", "zero"]
@@ -58,6 +58,39 @@ def _as_text(value: Any) -> Any:
     return str(value) if type(value) is int else value
 
 
+def _as_several(value: Any) -> Any:
+    return () if value is None else tuple(as_list(value))
+
+
+def _as_files(value: Any) -> Any:
+    """One path stays text, so that a mistake in it gets one message and not one for each type."""
+    names = [_as_text(each) for each in as_list(value)]
+    if not names or not all(isinstance(name, str) and name.strip() for name in names):
+        raise ValueError(f"should be a path, a pattern or a list of these, not {value!r:.60}")
+    if len(names) == 1 and not os.path.exists(names[0]):  # noqa: PTH110
+        refuse_spelt_number(names[0])
+    return names[0] if len(names) == 1 else tuple(names)
+
+
+def _as_series(data: Any) -> Any:
+    """A DataFrame's only column, indexed by its column of times if it has one."""
+    if isinstance(data, np.ndarray) and data.ndim > 1:
+        data = pd.DataFrame(data)
+    elif isinstance(data, list | tuple | np.ndarray):
+        data = pd.Series(as_list(data))
+    if not isinstance(data, pd.DataFrame):
+        return data
+    timed = [name for name, dtype in data.dtypes.items() if dtype.kind == "M"]
+    if len(timed) == 1 and data.index.dtype.kind in "iu":
+        data = data.set_index(timed[0])
+    if data.shape[1] != 1:
+        raise ValueError(
+            f"the DataFrame has {data.shape[1]} columns. Give one, as in frame[NAME], indexed by "
+            "the start of each step"
+        )
+    return data.iloc[:, 0]
+
+
 def _as_conditions(value: Any) -> Any:
     conditions = [value] if isinstance(value, str) else value
     if not isinstance(conditions, list | tuple) or not all(
@@ -90,9 +123,10 @@ class FileOptions(Section):
 
     column: Text | None = None
     time_column: Text | None = None
-    sheet: Text | None = None
+    sheet: Annotated[tuple[Text, ...], BeforeValidator(_as_several)] = ()
     unit: Text | None = None
     timezone: ZoneName | None = None
+    clock: Literal["local", "standard"] | None = None
     stamps: Literal["start", "end"] | None = None
     where: Annotated[tuple[str, ...], BeforeValidator(_as_conditions)] = ()
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
@@ -109,13 +143,21 @@ class SeriesOptions(FileOptions):
     cumulative: Annotated[bool, Field(strict=True)] | None = None
     scale: Annotated[Number, Field(ge=-LARGEST_VALUE, le=LARGEST_VALUE)] | None = None
     annual_kwh: Annotated[NonNegative, Field(le=1e13)] | None = None
+    negative: Literal["zero"] | None = None
+    heating_value: Text | None = None
+    steam_enthalpy: Text | None = None
+
+    @model_validator(mode="after")
+    def _has_one_content(self) -> Self:
+        self.one_of("heating_value", "steam_enthalpy")
+        return self
 
 
 class SeriesSource(SeriesOptions):
-    """A series from exactly one of a file, a pandas Series or a constant."""
+    """A series from exactly one of files, a pandas Series or a constant."""
 
-    file: Text | None = None
-    data: pd.Series | None = None
+    file: Annotated[str | tuple[str, ...], BeforeValidator(_as_files)] | None = None
+    data: Annotated[pd.Series, BeforeValidator(_as_series)] | None = None
     value: Annotated[Number, Field(ge=-LARGEST_VALUE, le=LARGEST_VALUE)] | None = None
 
     @model_validator(mode="after")
@@ -147,12 +189,12 @@ class WeatherSource(FileOptions):
 def _as_series_table(value: Any) -> Any:
     if isinstance(value, Mapping | SeriesSource):
         return value
-    if isinstance(value, pd.Series):
-        return {"data": value}
-    if isinstance(value, np.ndarray) and value.ndim == 1:
-        return {"data": pd.Series(value)}
     if isinstance(value, str | os.PathLike) and str(value).strip():
-        return {"file": value}
+        return {"file": _as_files(value)}
+    if isinstance(value, list | tuple) and value and isinstance(value[0], str | os.PathLike):
+        return {"file": _as_files(value)}
+    if isinstance(value, pd.Series | pd.DataFrame | np.ndarray | list | tuple):
+        return {"data": _as_series(value)}
     if isinstance(value, Real) and not isinstance(value, bool):
         number: Any = value
         if not abs(number) <= LARGEST_VALUE or math.isnan(number):

@@ -16,11 +16,11 @@ from plantsim.common.timeline import Timeline
 from plantsim.readers.series import quantities, units
 from plantsim.readers.series.align import Reach, align, end_of, minutes_in_day
 from plantsim.readers.series.gaps import LONGEST_CLOSURE_MINUTES, SHORT_GAP_MINUTES
-from plantsim.readers.series.parse import parse_data, parse_file, refuse_options
+from plantsim.readers.series.parse import ONLY_FOR_LOADS, parse_data, parse_file, refuse_options
 from plantsim.readers.series.read import calendar_note, labelled, scaled, settled, weekend_shift
 from plantsim.readers.series.record import DAY, Reading, Record, duration, minutes_of
 from plantsim.readers.series.run_period import RunPeriod, run_period
-from plantsim.readers.series.sources import OpenFile, OpenFiles
+from plantsim.readers.series.sources import OpenFiles, name_of
 from plantsim.readers.series.zones import WIDEST_ZONE_MINUTES, ZoneRules, fixed_zone, is_utc
 from plantsim.readers.series_spec import (
     ClockSection,
@@ -66,7 +66,7 @@ def resolve_series(
     site = _Site(requests, weather, clock, base_dir)
     values = {key: site.values(key) for key in requests}
     aligned = site.weather(weather) if weather else None
-    return SiteSeries(site.period.run, values, aligned, list(site.notes), list(site.paths))
+    return SiteSeries(site.period.run, values, aligned, list(site.notes), site.files.paths)
 
 
 @contextmanager
@@ -86,9 +86,7 @@ class _Site:
         clock: ClockSection,
         base_dir: Path,
     ) -> None:
-        self.requests, self.base_dir = requests, base_dir
-        self.files = OpenFiles()
-        self.paths: dict[Path, None] = {}
+        self.requests, self.files = requests, OpenFiles(base_dir)
         self.notes: dict[str, None] = {}  # Each once, however many series come from a file.
         self.zone = named_zone(clock.timezone) if clock.timezone else self._zone_of_loads()
         self.records = {key: self._read(key) for key in requests if requests[key][0].value is None}
@@ -109,17 +107,12 @@ class _Site:
         records = [self._read(key) for key, spec in loads.items() if spec.value is None]
         return self.zone or next((each.local_zone for each in records if each.local_zone), None)
 
-    def _open(self, name: str, options: FileOptions) -> OpenFile:
-        path = self.base_dir / name
-        self.paths[path] = None
-        return self.files.open(path, options)
-
     def _read(self, key: str) -> Record:
         spec, kind = self.requests[key]
         with _under(key):
             if spec.data is not None:
                 return parse_data(spec.data, kind, spec, self.zone, key)
-            file = self._open(spec.file or "", spec)
+            file = self.files.open(spec.file or "", spec)
             return parse_file(file, kind, spec, self.zone, key.rpartition(".")[2])
 
     def _note(self, source: str, notes: Sequence[str]) -> None:
@@ -127,7 +120,7 @@ class _Site:
 
     def values(self, key: str) -> Floats:
         spec, kind = self.requests[key]
-        source = spec.file or key
+        source = name_of(spec.file or key)
         with _under(key):
             if spec.value is not None:
                 record = self._constant(key, spec.value)
@@ -178,7 +171,7 @@ class _Site:
         """A fuel price in the unit that its key names. One with no unit is in that already."""
         spec = self.requests[key][0]
         unit, column = record.details["unit"], record.details["column"]
-        reading = Reading(spec.file or key, spec)
+        reading = Reading(name_of(spec.file or key), spec)
         if unit is None:
             if spec.file and spec.scale is None and "kwh" in key:
                 quantities.check_price_per_kwh(
@@ -192,21 +185,26 @@ class _Site:
         spec, kind = self.requests[key]
         reading = Reading(key, spec)
         unused = tuple(name for name in FileOptions.model_fields if name != "unit")
-        only_loads = () if kind == "load" else ("annual_kwh",)
-        refuse_options(spec, (*unused, "cumulative", *only_loads), "a number", reading)
-        if spec.unit:
-            unit = quantities.given_unit(spec.unit, kind, reading)
+        only_loads = () if kind == "load" else ONLY_FOR_LOADS
+        refuse_options(spec, (*unused, "cumulative", "negative", *only_loads), "a number", reading)
+        given = quantities.given_unit(spec.unit, kind, reading) if spec.unit else None
+        if unit := quantities.as_energy(given, "value", kind, reading):
             if unit.quantity == "energy":
                 raise reading.error(f"a constant load is a power, not {unit.name}. Give it in kW.")
             value = value * unit.factor + unit.offset
-            value *= _kwh_in_key_unit(key, spec.unit, reading) if kind == "fuel-price" else 1
+            value *= (
+                _kwh_in_key_unit(key, f"{unit.name} {spec.unit}", reading)
+                if kind == "fuel-price"
+                else 1
+            )
         if kind == "load" and (spec.scale or 0) < 0:
             value = -value
         if kind == "load" and value < 0 and not spec.signed:
             raise reading.error(f"a load cannot be negative, as {value:g} is. Give 0 or more.")
         run = self.period.run
         values = np.full(run.steps, value)
-        return scaled(Record(run, {"value": values}, True, None, (), {}), kind, spec, key)
+        record = Record(run, {"value": values}, True, None, tuple(reading.notes), {})
+        return scaled(record, kind, spec, key)
 
     def weather(self, spec: WeatherSource) -> Weather:
         source = spec.file or _WEATHER_KEY
@@ -214,7 +212,7 @@ class _Site:
             if spec.data is not None:
                 record = parse_weather_data(spec.data, spec, self.zone, _WEATHER_KEY)
             else:
-                record = parse_weather_file(self._open(source, spec), spec, self.zone)
+                record = parse_weather_file(self.files.open(source, spec), spec, self.zone)
             self._refuse_plain_beside_utc(record, source)
             record = self._on_local_clock(record)
             reach = Reach(hold_minutes=WIDEST_ZONE_MINUTES, other_years=True)

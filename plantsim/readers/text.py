@@ -5,6 +5,7 @@ from pathlib import Path
 
 from plantsim.common.errors import InputError
 from plantsim.common.limits import MAX_FILE_BYTES
+from plantsim.readers.signatures import binary_format
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -12,12 +13,6 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_NOT_TEXT = (
-    (b"\xd0\xcf\x11\xe0", "is an old or encrypted Excel workbook. Save it as xlsx or CSV"),
-    (b"PK\x03\x04", "is a zip archive or a workbook, not text. Unpack it, or save it as text"),
-    (b"\x1f\x8b", "is compressed. Unpack it"),
-    (b"%PDF", "is a PDF document. Ask for the data as CSV or xlsx"),
 )
 
 
@@ -43,9 +38,8 @@ def read_text(path: Path) -> str:
 
 def decode(data: bytes, source: str, encoding: str | None = None) -> str:
     """Text in the given or marked encoding, else in UTF-8, else in a Western code page."""
-    for mark, problem in _NOT_TEXT:
-        if data.startswith(mark):
-            raise InputError(f"{source} {problem}.")
+    if problem := binary_format(data):
+        raise InputError(f"{source} {problem}.")
     for candidate in [encoding] if encoding else _likely_encodings(data):
         try:
             text = data.decode(candidate, "replace" if candidate == "utf-8-sig" else "strict")

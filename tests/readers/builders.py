@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from openpyxl import Workbook
 
 
 def values(count, seed=1):
@@ -35,3 +36,14 @@ def assert_series(series, times, numbers):
 
 def notes(series):
     return " ".join(series.attrs["notes"])
+
+
+def workbook(folder, **sheets):
+    book = Workbook()
+    book.remove(book.active)
+    for title, table in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in table:
+            sheet.append(row)
+    book.save(folder / "data.xlsx")
+    return folder / "data.xlsx"

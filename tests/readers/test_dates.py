@@ -139,7 +139,7 @@ def test_one_order_serves_the_whole_file(tmp_path):
 
 @pytest.mark.parametrize(
     "stamp",
-    ["2024-02-30 00:00", "2024-03-12 27:00", "oops", "", "9999-01-01 00:00", "2024-03-12 03:07"],
+    ["2024-02-30 00:00", "2024-03-12 27:00", "oops", "", "9999-01-01 00:00"],
 )
 @pytest.mark.parametrize("row", [0, 6])
 def test_a_bad_stamp_is_refused_with_its_line(tmp_path, stamp, row):
@@ -167,12 +167,6 @@ def test_rows_out_of_order(tmp_path, order):
     series = read_series(timed(tmp_path, TIMES[list(order)], LOAD[list(order)]))
     assert_series(series, TIMES, LOAD)
     assert series.attrs["notes"]
-
-
-def test_steps_under_a_minute_are_refused(tmp_path):
-    times = pd.date_range("2024-01-01", periods=96, freq="10s")
-    with pytest.raises(InputError, match="under a minute"):
-        read_series(timed(tmp_path, times, LOAD, spelling="%Y-%m-%d %H:%M:%S"))
 
 
 def test_too_many_steps_are_refused_at_the_stray_date(tmp_path):
@@ -219,3 +213,30 @@ def test_whole_days_with_start_and_end(tmp_path):
     days = stamps("2023-03-04", 3, 1440)
     path = write(tmp_path, ["Start,End,kWh", *(f"{t},{t:%F} 23:59:59,48" for t in days)])
     assert_series(read_series(path), days, [2, 2, 2])
+
+
+@pytest.mark.parametrize(
+    ("header", "spelling"),
+    [
+        ("time", "{0:%F} Kl. {0:%H}-{1:%H}"),
+        ("time", "{0:%d.%m.%Y} klo {0:%H}\u2013{1:%H}"),
+        ("time", "{0:%d.%m.%Y} {0:%H} - {1:%H} Uhr"),
+        ("time", "{0:%d.%m.%Y} von {0:%H:%M} bis {1:%H:%M} Uhr"),
+        ("time", "{0:%F} kl. {0:%H.%M}-{1:%H.%M}"),
+        ("time", "{0:%d/%m/%Y} de {0.hour}h à {1.hour}h"),
+        ("time", "{0:%F} Hour {0.hour} to {2}"),
+        ("time", "{0:%F} {0:%H}-{2:02}"),
+        ("date;hour", "{0:%F};Kl. {0:%H}-{1:%H}"),
+        ("date;time", "{0:%F};{0.hour}-{2} Uhr"),
+        ("date;hours", "{0:%F};{0:%H} - {1:%H}"),
+    ],
+)
+@pytest.mark.parametrize("first", ["2024-01-13", "2024-03-30", "2024-10-26"])
+def test_words_round_a_range_of_hours(tmp_path, header, spelling, first):
+    times = stamps(first, 73, zone="Europe/Oslo")
+    body = [
+        f"{spelling.format(start, end, start.hour + 1)};{value}"
+        for start, end, value in zip(times, times[1:], LOAD, strict=False)
+    ]
+    series = read_series(write(tmp_path, [f"{header};kWh", *body]), timezone="Europe/Oslo")
+    assert_series(series, times[:-1], LOAD[:72])

@@ -4,14 +4,14 @@ from datetime import datetime, time, timedelta
 
 import numpy as np
 import pytest
-from openpyxl import Workbook
 
 from plantsim.common.errors import InputError
 from plantsim.readers import text
 from plantsim.readers.series.read import read_series
 from plantsim.readers.tables import cells
 from plantsim.readers.tables.table import read_table
-from tests.readers.builders import assert_series, rows, stamps, values, write
+from plantsim.readers.weather.read import read_weather
+from tests.readers.builders import assert_series, notes, rows, stamps, values, workbook, write
 
 TIMES, LOAD = stamps("2024-01-13", 30), values(30)
 
@@ -136,17 +136,6 @@ def test_limits(tmp_path, monkeypatch):
         read_series(path)
 
 
-def workbook(folder, **sheets):
-    book = Workbook()
-    book.remove(book.active)
-    for title, table in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in table:
-            sheet.append(row)
-    book.save(folder / "data.xlsx")
-    return folder / "data.xlsx"
-
-
 def sheet_of(numbers):
     return [["Title"], [], ["time", "kW"], *zip(TIMES.to_pydatetime(), numbers, strict=True)]
 
@@ -209,3 +198,67 @@ def test_a_spreadsheet_error_is_not_a_comment(tmp_path, error, row):
 def test_a_row_of_types_under_the_header(tmp_path):
     path = write(tmp_path, ["Date,Load (MW)", "Date,Number", *rows(TIMES, LOAD)])
     assert_series(read_series(path), TIMES, 1000 * LOAD)
+
+
+def test_an_error_in_a_workbook_is_not_an_empty_cell(tmp_path):
+    with pytest.raises(InputError, match=r"line 9: .*#DIV/0!"):
+        read_series(workbook(tmp_path, Data=sheet_of([*LOAD[:5], "#DIV/0!", *LOAD[6:]])))
+
+
+def test_one_far_cell_does_not_take_all_the_memory(tmp_path):
+    def far(xml):
+        return xml.replace(b"</sheetData>", b'<row><c r="XFD999999"><v>1</v></c></row></sheetData>')
+
+    with pytest.raises(InputError, match="over the limit"):
+        read_series(with_sheet_xml(workbook(tmp_path, Data=sheet_of(LOAD)), far))
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "kw"),
+    [("kW", "{} kW", 1), ("load", "{}kW", 1), ("load", "{} MWh", 1000), ("Load (W)", "{} W", 1e-3)],
+)
+def test_a_unit_in_every_cell(tmp_path, header, cell, kw):
+    path = write(tmp_path, [f"time,{header}", *rows(TIMES, map(cell.format, LOAD))])
+    assert_series(read_series(path), TIMES, kw * LOAD)
+
+
+def test_a_cell_in_another_unit_than_its_column_is_refused(tmp_path):
+    cells = [f"{value} {'MW' if n == 7 else 'W'}" for n, value in enumerate(LOAD)]
+    with pytest.raises(InputError, match="line 9"):
+        read_series(write(tmp_path, ["time,load", *rows(TIMES, cells)]))
+
+
+@pytest.mark.parametrize(("separator", "cells"), [(",", "68 °F,70%"), (";", "20,0°C;70,0 %")])
+def test_weather_with_signs_in_its_cells(tmp_path, separator, cells):
+    head = separator.join(["time", "Temperature", "Humidity"])
+    found = read_weather(write(tmp_path, [head, *rows(TIMES, [cells] * 30, separator=separator)]))
+    np.testing.assert_allclose(found[["ambient_c", "humidity_pct"]], [[20, 70]] * 30)
+
+
+@pytest.mark.parametrize(
+    ("header", "tail", "extra"),
+    [
+        ("time,kW", "", ",meter replaced"),
+        ("time,kW,status", ",ok", ",alarm,12"),
+        ("time,kW", "", ",7"),
+    ],
+)
+def test_one_longer_row(tmp_path, header, tail, extra):
+    body = [row + tail + extra * (n == 4) for n, row in enumerate(rows(TIMES, LOAD))]
+    series = read_series(write(tmp_path, [header, *body]))
+    assert_series(series, TIMES, LOAD)
+    assert "line 6" in notes(series)
+
+
+@pytest.mark.parametrize(
+    ("header", "tail", "cell"),
+    [
+        ("time,kW", "", "12,5"),
+        ("time,kW,status", ",ok", "1,234.5"),
+        ("time,kW,kvar", ",3.5", "12,5"),
+    ],
+)
+def test_a_number_split_by_the_separator_is_refused(tmp_path, header, tail, cell):
+    numbers = [f"{cell if n == 4 else value}{tail}" for n, value in enumerate(LOAD)]
+    with pytest.raises(InputError, match="line 6 has"):
+        read_series(write(tmp_path, [header, *rows(TIMES, numbers)]))

@@ -8,12 +8,15 @@ import pandas as pd
 
 from plantsim.common.arrays import Bools, Floats, Ints
 from plantsim.readers.series.record import DAY, Reading, moment, option, spell
-from plantsim.readers.series.zones import ZoneRules
+from plantsim.readers.series.zones import ZoneRules, zones_changing_at
 
 
 @dataclass(frozen=True)
 class LocalRows:
-    """Rows in order of time. `starts` are wall times; `days` the dates that the rows name."""
+    """Rows in order of time. `starts` are wall times; `days` the dates that the rows name.
+
+    The rows of an `uneven` log have no step, so that none of them can be said to be missing.
+    """
 
     starts: Ints
     days: Ints
@@ -22,32 +25,61 @@ class LocalRows:
     step: int
     marks_end: bool
     repeated: Bools | None
+    uneven: bool = False
 
 
 def to_instants(rows: LocalRows, zone: tzinfo, reading: Reading) -> tuple[Ints, Bools]:
     """Each row's start in UTC, and which rows to keep: the padding of a skipped hour goes."""
     rules = ZoneRules(zone, rows.starts)
+    clock, everything = reading.options.clock, np.ones(len(rows.starts), dtype=bool)
+    if clock == "standard":
+        return rows.starts - rules.standard_offset, everything
     starts, keep, second = _renumber_long_days(rows, rules)
     # An end stamp shows either the clock that ran during the step, or the one that runs after it.
     shifts = (0, rows.step) if rows.marks_end else (0,)
     trials = [_Trial(rules, starts + shift, shift, rows, keep, second) for shift in shifts]
     best = min(trials, key=lambda trial: trial.faults)
-    if best.ignores_changes():
+    if best.impossible.any() and not rows.uneven:
+        mended = _Trial(rules, _with_skip_in_place(starts, rows.step, rules), 0, rows, keep, second)
+        if not mended.impossible.any():
+            reading.notes.append(
+                f"the hour that the clocks skip is missing a little off its place "
+                f"({reading.row(rows.lines[best.impossible.argmax()])}), so the rows there are "
+                "read one after another. If it is a gap in standard time, set clock to standard."
+            )
+            best = mended
+    if clock is None and best.ignores_changes():
         reading.notes.append(
-            f"the stamps ignore the clock changes of {zone}, so they are read as standard time."
+            f"the stamps ignore the clock changes of {zone}, so they are read as standard time. "
+            "If they are local time with the changes patched over, set clock to local."
         )
-        return rows.starts - rules.standard_offset, np.ones_like(keep)
-    if best.impossible.any():
+        return rows.starts - rules.standard_offset, everything
+    if best.impossible.any() and clock is None:
         row = int(np.argmax(best.impossible))
         raise reading.error(
             f"{spell(best.wall[row])} has a value, but the clocks of {zone} skip that time. "
-            f"Check {option('timezone')}, or empty the cell.",
+            f"If that hour was filled in, set {option('clock')} to local. Otherwise check "
+            f"{option('timezone')}.",
             rows.lines[row],
         )
-    if best.skipped.any() or not keep.all():
-        line = rows.lines[np.argmax(~best.keep)]
-        reading.notes.append(f"the blank hour that the clocks skip is left out (line {line}).")
+    if not best.keep.all():
+        hour = "filled" if best.impossible.any() else "blank"
+        line = reading.row(rows.lines[np.argmax(~best.keep)])
+        reading.notes.append(f"the {hour} hour that the clocks skip is left out ({line}).")
     return best.utc, best.keep
+
+
+def _with_skip_in_place(starts: Ints, step: int, rules: ZoneRules) -> Ints:
+    """Wall times for a logger that put its clock forward up to two hours early or late."""
+    moved = starts.copy()
+    for time, jump in rules.each_change():
+        near = np.flatnonzero((starts >= time - 120 - step) & (starts <= time + jump + 120))
+        times = np.unique(starts[near])
+        gaps = np.flatnonzero(np.diff(times) != step)
+        if jump > 0 and len(gaps) == 1 and np.diff(times)[gaps[0]] == step + jump:
+            elapsed = starts[near] - jump * (starts[near] > times[gaps[0]])
+            moved[near] = elapsed + jump * (elapsed >= time)
+    return moved
 
 
 class _Trial:
@@ -55,9 +87,9 @@ class _Trial:
         self, rules: ZoneRules, wall: Ints, shift: int, rows: LocalRows, keep: Bools, second: Bools
     ) -> None:
         before, after = rules.readings(wall)
-        self.wall, self.rules = wall, rules
+        self.wall, self.rules, self._uneven = wall, rules, rows.uneven
         self.skipped, self.twice = (after > before) & keep, after < before
-        self.second = (second | _comes_again(wall, self.twice)) & self.twice
+        self.second = (second | _comes_again(wall, self.twice, rows.uneven)) & self.twice
         if rows.repeated is not None and (rows.repeated & self.twice).any():
             flagged = rows.repeated[self.twice]
             self.second = self.second if flagged.all() else rows.repeated & self.twice
@@ -71,20 +103,23 @@ class _Trial:
     def ignores_changes(self) -> bool:
         if self.second.any() or self._padded:
             return False
-        if self.skipped.any():
-            return True
+        if self.skipped.any() or self._uneven:
+            return bool(self.skipped.any())
         first, last = self.wall.min(), self.wall.max()
         jumps = [jump for time, jump in self.rules.each_change() if first < time <= last]
         return bool(jumps) and max(jumps) < 0 and bool(self.twice.any())
 
 
-def _comes_again(wall: Ints, twice: Bools) -> Bools:
+def _comes_again(wall: Ints, twice: Bools, uneven: bool) -> Bools:
     """Rows of a repeated hour that follow the step back."""
     again = np.zeros_like(twice)
     rows = np.flatnonzero(twice)
     for day in np.unique(wall[rows] // DAY):
         own = rows[wall[rows] // DAY == day]
         times = wall[own]
+        if uneven:
+            again[own] = np.cumsum(np.diff(times, prepend=times[0]) < 0) > 0
+            continue
         repeats = pd.Index(times).duplicated()
         stepped_back = np.append(False, times[1:] <= np.maximum.accumulate(times)[:-1])
         again[own] = repeats if 2 * repeats.sum() == len(own) else stepped_back
@@ -107,6 +142,8 @@ def _renumber_long_days(rows: LocalRows, rules: ZoneRules) -> tuple[Ints, Bools,
     """Wall times for days whose periods are counted on from midnight, to hour 23 or 25."""
     starts = rows.starts.copy()
     keep, second = np.ones(len(starts), dtype=bool), np.zeros(len(starts), dtype=bool)
+    if rows.uneven:
+        return starts, keep, second
     days = np.minimum(rows.days, starts // DAY)
     since_midnight = starts - days * DAY
     counts_on = True
@@ -144,3 +181,8 @@ def is_usual_change(wall: int, *, forward: bool) -> bool:
         and night.hour in (1, 2, 3, 23)
         and any(first <= date <= last for first, last in spans)
     )
+
+
+def zone_advice(wall: int, *, forward: bool) -> str:
+    zones = zones_changing_at(wall, forward=forward)[:3] or ["Europe/Berlin", "America/Chicago"]
+    return f"Set {option('timezone')} to the zone of its clock, such as {' or '.join(zones)}"

@@ -52,6 +52,13 @@ _TIME = re.compile(
 )
 _RANGE = re.compile(r"\s+(?:[-\u2013\u2014~]|to|bis)\s+|(?<=:\d\d)\s*[-\u2013](?=\s*\d\d?[./]\d)")
 _TIME_RANGE = re.compile(r"(.*?(\d\d?):\d\d(?::\d\d)?)-(\d\d?):\d\d(?::\d\d)?")
+_WORDS = r"(?:[^\W\d_]{1,8}\.?,? ?){0,2}"
+_HOUR = r"(\d\d?)(?:[:.h] ?(\d\d))?"
+_HOUR_RANGE = re.compile(  # As in "2025-01-13 Kl. 00-01" and "von 0 bis 1 Uhr".
+    rf"(?:(.*\d)[ ,]+)??\(?{_WORDS}{_HOUR} ?h? ?(?:[-\u2013\u2014]|to|till?|bis|tot|[aà]|alle) ?"
+    rf"{_HOUR} ?{_WORDS}\)?",
+    re.IGNORECASE,
+)
 _RESPELLINGS = [
     (re.compile(pattern, re.IGNORECASE), replacement)
     for pattern, replacement in (
@@ -129,7 +136,47 @@ def _from_numbers(cells: list[str], place: Place) -> Moments:
     return Moments(days, rest, None if is_serial else np.zeros_like(days))
 
 
+def _hour_ranges(cells: Sequence[str]) -> list[re.Match[str]] | None:
+    """The matches if every cell ends in a range of hours, most of them of up to an hour."""
+    found = [_HOUR_RANGE.fullmatch(cell[:80]) for cell in cells]
+    spans = [span for span in found if span and max(int(span[2]), int(span[4])) <= 25]
+    if len(spans) < len(cells) or any(re.search(r"(?i)\d ?[ap]\.?m\b", cell) for cell in cells):
+        return None
+    is_short = [(int(span[4]) - int(span[2])) % 24 <= 1 for span in spans]
+    return spans if sum(is_short) > 0.8 * len(spans) else None
+
+
+def is_hour_range(cells: Sequence[str]) -> bool:
+    """Whether the cells are ranges of hours with no date."""
+    spans = _hour_ranges(cells)
+    return bool(spans) and not any(span[1] for span in spans or ())
+
+
+def _spelt_ranges(cells: list[str]) -> list[str]:
+    """Cells such as "2025-01-13 Kl. 00-01" as "2025-01-13 00:00 - 01:00". Others stay."""
+    if not _hour_ranges(cells[:30]):
+        return cells
+
+    def spelt(cell: str) -> str:
+        if not (span := _HOUR_RANGE.fullmatch(cell[:80])):
+            return cell
+        start, end = (f"{span[n]:0>2}:{span[n + 1] or '00'}" for n in (2, 4))
+        return f"{span[1] or ''} {start} - {end}".strip()
+
+    known = {cell: spelt(cell) for cell in set(cells)}
+    return [known[cell] for cell in cells]
+
+
+def range_ends(cells: list[str]) -> list[str]:
+    """What follows the start in each range. A cell that is no range is given whole."""
+    cells = _spelt_ranges(cells)
+    if _RANGE.search(cells[0]):
+        return [_RANGE.split(cell)[-1] for cell in cells]
+    return [cell.rpartition("-")[2] for cell in cells] if _range_starts(cells[:30])[1] else cells
+
+
 def _range_starts(cells: list[str]) -> tuple[list[str], bool]:
+    cells = _spelt_ranges(cells)
     first = _RANGE.split(cells[0], maxsplit=1)
     if len(first) == 2 and (":" in first[0]) == (":" in first[1]):
         return [_RANGE.split(cell, maxsplit=1)[0] for cell in cells], True

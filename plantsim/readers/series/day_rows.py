@@ -9,7 +9,7 @@ import numpy as np
 from plantsim.common.arrays import Floats, Ints
 from plantsim.common.errors import InputError
 from plantsim.readers.series.dates import parse_clock_times
-from plantsim.readers.series.record import DAY, Reading, Stamps, option
+from plantsim.readers.series.record import DAY, Mark, Reading, Stamps, option
 from plantsim.readers.series.time_columns import TimeColumns
 from plantsim.readers.series.units import load_unit
 from plantsim.readers.tables.table import Table, listing, words
@@ -63,7 +63,8 @@ def _choose(groups: dict[str, DayColumns], reading: Reading) -> DayColumns | Non
     wanted = reading.options.column
     if wanted:
         stem = words(re.sub(r"\d.*", "", wanted))
-        matches = [group for name, group in groups.items() if words(name) in (stem, words(wanted))]
+        matches = [group for name, group in groups.items() if words(name) == words(wanted)]
+        matches += [group for name, group in groups.items() if words(name) == stem]
         return matches[0] if matches else None
     units = {name: load_unit(name) for name in groups}
     loads = [name for name, unit in units.items() if unit and unit.quantity != "other"]
@@ -75,8 +76,10 @@ def _choose(groups: dict[str, DayColumns], reading: Reading) -> DayColumns | Non
     return groups[(loads or list(groups))[0]]
 
 
-def unfold(table: Table, day: DayColumns, dates: Stamps, reading: Reading) -> tuple[Stamps, Floats]:
-    """A stamp and a value for each cell, in order of time."""
+def unfold(
+    table: Table, day: DayColumns, dates: Stamps, reading: Reading
+) -> tuple[Stamps, Floats, Ints]:
+    """A stamp, a value and a row for each cell, in order of time."""
     step = _STEP_OF_COUNT[len(day.columns)]
     columns = np.array(day.columns)
     minutes, is_end = _minutes(day.labels, step, reading)
@@ -93,16 +96,11 @@ def unfold(table: Table, day: DayColumns, dates: Stamps, reading: Reading) -> tu
     if len(dates.days) > 1 and dates.days[0] > dates.days[-1]:
         order = np.argsort(-rows, kind="stable")
         rows, slots = rows[order], slots[order]
+    mark: Mark = "end" if is_end else "start"
     stamps = replace(
-        dates,
-        days=dates.days[rows],
-        minutes=minutes[slots],
-        lines=dates.lines[rows],
-        utc_offsets=None if dates.utc_offsets is None else dates.utc_offsets[rows],
-        mark="end" if is_end else "start",
-        step_minutes=step,
+        dates.take(rows), minutes=minutes[slots], seconds=None, mark=mark, step_minutes=step
     )
-    return stamps, values[rows, slots]
+    return stamps, values[rows, slots], rows
 
 
 def _minutes(labels: list[str], step: int, reading: Reading) -> tuple[Ints, bool]:

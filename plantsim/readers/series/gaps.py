@@ -1,11 +1,10 @@
 """Missing values: short gaps are filled and reported, long ones need the user's choice."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from plantsim.common.arrays import Bools, Floats, Ints
+from plantsim.common.errors import InputError
 from plantsim.readers.series.record import DAY, Grid, Reading, counted, duration, option
 
 SHORT_GAP_MINUTES = 4 * 60
@@ -17,6 +16,12 @@ _HOW = {
     "week": "from the same time of another week",
     "zero": "with zero",
 }
+
+
+class GapError(InputError):
+    """`problem` is the message without its advice, for a caller that has better."""
+
+    problem = ""
 
 
 def runs_of(missing: Bools) -> tuple[Ints, Ints]:
@@ -38,9 +43,7 @@ def trim_ends(grid: Grid, values: Floats, reading: Reading) -> tuple[Grid, slice
             f"it has values only from {grid.when(first)} to {grid.when(last)}; "
             "the empty rows outside are left out."
         )
-    start = grid.timeline.start + pd.Timedelta(minutes=first * step)
-    timeline = replace(grid.timeline, start=start, steps=last - first)
-    return replace(grid, timeline=timeline, rows=grid.rows[first:last]), slice(first, last)
+    return grid.cut(first, last), slice(first, last)
 
 
 def fill_gaps(values: Floats, grid: Grid, reading: Reading, name: str, *, held: bool) -> Floats:
@@ -62,11 +65,13 @@ def fill_gaps(values: Floats, grid: Grid, reading: Reading, name: str, *, held: 
         gap = f"{duration(counts[at] * step)} from {grid.when(firsts[at])}"
         share = f"{counts.sum() / len(values):.0%} of its values missing"
         problem = f"a gap of {gap}" if is_long.any() else f"{share}, first in a gap of {gap}"
-        raise reading.error(
-            f"'{name}' has {problem}. Supply the missing values, or set {option('fill')} to "
-            "interpolate, previous, week or zero.",
-            grid.line_near(firsts[at]),
+        found = str(reading.error(f"'{name}' has {problem}.", grid.line_near(firsts[at])))
+        error = GapError(
+            f"{found} Supply the missing values, or set {option('fill')} to interpolate, previous, "
+            "week or zero. A log that has a row only where the value changes needs previous."
         )
+        error.problem = found
+        raise error
     method = method or ("previous" if is_closure else "interpolate")
     reading.notes.append(
         f"{counted(int(counts.sum()), 'missing day' if step >= DAY else 'missing value')} of "

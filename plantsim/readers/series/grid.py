@@ -7,11 +7,19 @@ from datetime import UTC, tzinfo
 import numpy as np
 
 from plantsim.common.arrays import Bools, Floats, Ints
+from plantsim.common.errors import InputError
 from plantsim.common.limits import MAX_STEPS
 from plantsim.common.timeline import Timeline
+from plantsim.readers.series import logs
 from plantsim.readers.series.calendars import mixes_years, on_spare_year
-from plantsim.readers.series.clock_changes import LocalRows, is_usual_change, to_instants
+from plantsim.readers.series.clock_changes import (
+    LocalRows,
+    is_usual_change,
+    to_instants,
+    zone_advice,
+)
 from plantsim.readers.series.dates import date_parts, days_from_parts
+from plantsim.readers.series.logs import Measure, Pace
 from plantsim.readers.series.record import (
     DAY,
     Grid,
@@ -24,8 +32,8 @@ from plantsim.readers.series.record import (
     spell,
 )
 from plantsim.readers.series.zones import ZoneRules, fixed_zone, is_utc, zone_showing
+from plantsim.readers.tables.parts import LINES_PER_PART
 
-_LEAST_RUN = 24  # So many equal steps in a row are a change of step, not a string of gaps.
 _LATEST_EVENING_MINUTES = 6 * 60  # The longest step that may lead up to a closing midnight.
 
 Explain = Callable[[int, int], str | None]
@@ -36,29 +44,24 @@ def lay_out(
     values: Floats,
     reading: Reading,
     *,
-    instants: bool = False,
+    measure: Measure = "level",
     explain: Explain | None = None,
 ) -> Grid:
-    """`explain(row, other)` may say why two rows share a stamp. `instants` have no start or end."""
-    order = np.arange(len(values))
-    forward = np.sign(np.diff(stamps.wall))
+    """`explain(row, other)` may say why two rows share a stamp."""
+    order = np.flatnonzero(logs.rows_in_use(stamps, values, measure, reading))
+    forward = np.sign(np.diff(stamps.exact[order]))
     if forward.sum() < 0 and (stamps.dated or len(order) > 2):
         order = order[::-1]
         reading.notes.append("the rows run newest first, and are read in reverse.")
-    rows = _Rows(_reordered(stamps, order, reading), order, values, reading, explain)
-    grid = rows.by_day() if rows.step >= DAY - 60 else rows.by_step(instants)
-    return replace(grid, lines=stamps.lines)
+    written = _on_calendar(stamps.take(order), reading)
+    own, pace = logs.on_steps(written, measure, reading)
+    rows = _Rows(own, order, values, reading, explain, measure, pace)
+    grid = rows.by_day() if rows.step >= DAY - 60 and not pace else rows.by_step()
+    was_uneven = bool(pace or (own.wall != written.wall).any())
+    return replace(grid, lines=stamps.lines, was_uneven=was_uneven)
 
 
-def _reordered(stamps: Stamps, order: Ints, reading: Reading) -> Stamps:
-    stamps = replace(
-        stamps,
-        days=stamps.days[order],
-        minutes=stamps.minutes[order],
-        lines=stamps.lines[order],
-        utc_offsets=None if stamps.utc_offsets is None else stamps.utc_offsets[order],
-        repeated=None if stamps.repeated is None else stamps.repeated[order],
-    )
+def _on_calendar(stamps: Stamps, reading: Reading) -> Stamps:
     stamps = _with_closing_midnights(stamps, reading)
     is_laid_out = stamps.mark == "start" and stamps.step_minutes and not stamps.dated
     if not is_laid_out and (not stamps.dated or mixes_years(stamps)):
@@ -83,52 +86,125 @@ def _with_closing_midnights(stamps: Stamps, reading: Reading) -> Stamps:
 
 
 class _Rows:
+    """`pace` is None for rows that keep to equal steps."""
+
     def __init__(
-        self, stamps: Stamps, order: Ints, values: Floats, reading: Reading, explain: Explain | None
+        self,
+        stamps: Stamps,
+        order: Ints,
+        values: Floats,
+        reading: Reading,
+        explain: Explain | None,
+        measure: Measure,
+        pace: Pace | None,
     ) -> None:
         self.stamps, self.order, self.reading, self.explain = stamps, order, reading, explain
-        self.values = values[order]
-        self.step = self._usual_step()
+        self.values, self.count = values[order], len(values)
+        self.measure, self.pace = measure, pace
+        self.step = pace.step if pace else self._usual_step()
 
     def _usual_step(self) -> int:
-        stamps = self.stamps
-        gaps = np.diff(np.unique(stamps.wall))
-        if stamps.step_minutes or not gaps.size:
-            step = stamps.step_minutes or self.reading.options.step_minutes
-            if step is None and stamps.monthly:
+        stamps, wanted = self.stamps, self.reading.options.step_minutes
+        step = logs.usual_gap(stamps.wall)[0]
+        if stamps.step_minutes or not step:
+            stated = None if stamps.lengths is None else int(stamps.lengths[0])
+            if found := stamps.step_minutes or wanted or stated:
+                return found
+            if stamps.monthly:
                 return DAY
-            if step is None and len(stamps.days) == 1:
+            if len(stamps.days) == 1:
                 self.reading.notes.append("the only row is taken to last an hour.")
-            return step or 60
-        lengths, counts = np.unique(gaps, return_counts=True)
-        step = int(lengths[np.argmax(counts)])
-        if self.reading.options.step_minutes not in (None, step):
+            return 60
+        if wanted not in (None, step):
             raise self.reading.error(
                 f"its stamps are {duration(step)} apart. Remove step_minutes, which is for "
-                "values without times; [site] step_minutes sets the step of a run."
+                "values without even times; [site] step_minutes sets the step of a run."
             )
         return step
 
-    def by_step(self, instants: bool) -> Grid:
-        stamps, step = self.stamps, self.step
-        wall = stamps.wall
-        may_end = not instants and self.reading.options.stamps != "start"
+    def by_step(self) -> Grid:
+        stamps, step, pace = self.stamps, self.step, self.pace
+        wall, is_register = stamps.wall, self.measure == "register"
+        may_end = not is_register and self.reading.options.stamps != "start"
         stops_short = may_end and step > 1 and ((wall + 1) % step == 0).all()  # 00:14, 00:29, ...
+        stops_short = stops_short and not pace
         marks_end = may_end and (stops_short or self._marks_end())
-        wall = wall + stops_short - step * marks_end
-        starts, keep, zone, local_zone = self._instants(wall, marks_end)
-        rows = self._distinct(starts, np.flatnonzero(keep), wall, on_local_clock=zone is None)
-        starts, lengths = self._lengths(starts[rows], marks_end)
-        if instants and (np.diff(starts) % lengths[:-1]).any():
-            lengths = np.ones_like(lengths)  # A register may be read at any minute.
-        step = int(np.gcd.reduce(lengths))
-        self._check_even(starts, lengths, step, rows)
-        first = moment(starts[0])
-        start = first if zone is None else first.tz_localize(UTC).tz_convert(zone)
-        grid = self._grid(Timeline(start, 0, step), starts, lengths, rows)
-        if zone is None and stamps.dated and not self.reading.options.fill:
-            self._refuse_skipped_hour(starts, lengths, rows)
+        moves_back = marks_end and not pace
+        wall = wall + stops_short - step * moves_back
+        starts, keep, zone, local_zone = self._instants(wall, moves_back)
+        exact = 60 * starts + (stamps.exact - 60 * stamps.wall) * bool(pace)
+        rows = self._distinct(exact, np.flatnonzero(keep), wall, on_local_clock=zone is None)
+        if pace:
+            self._refuse_overlap(rows, wall, on_local_clock=zone is None)
+        firsts, lengths = self._lengths(starts[rows], rows, moves_back, is_plain=zone is None)
+        step, gaps = int(np.gcd.reduce(lengths)), np.diff(firsts)
+        is_even = not pace and not ((gaps % step != 0) | (gaps < lengths[:-1])).any()
+        if is_register and (pace or (gaps % lengths[:-1]).any()):
+            rows = rows[np.diff(firsts, append=firsts[-1] + 1) > 0]  # It may be read at any minute.
+            firsts, lengths = starts[rows], np.ones_like(rows)
+            grid = self._grid(_frame(firsts[0], 1, zone), firsts, lengths, rows)
+        elif is_even and step >= min(self.step, logs.EVEN_STEPS[0]):
+            grid = self._grid(_frame(firsts[0], step, zone), firsts, lengths, rows)
+            if zone is None and stamps.dated and not self.reading.options.fill:
+                self._refuse_skipped_hour(firsts, lengths, rows)
+        else:
+            times = exact[rows] + 60 * self.step * moves_back
+            grid = self._resampled(times, rows, lengths, marks_end, zone)
         return replace(grid, local_zone=local_zone)
+
+    def _resampled(
+        self, times: Ints, rows: Ints, lengths: Ints, marks_end: bool, zone: tzinfo | None
+    ) -> Grid:
+        """`times` are the rows' stamps in seconds."""
+        stamps, reading = self.stamps, self.reading
+        pace = self.pace or Pace(self.step, True, int(stamps.wall[rows[0]] % self.step))
+        seconds, values = 60 * pace.step, self.values[rows]
+        origin = times[0] - (stamps.exact[rows[0]] - 60 * pace.phase) % seconds
+        times = times - origin
+        if stamps.lengths is not None and not marks_end:
+            starts = times
+            ends = np.minimum(times + 60 * np.maximum(lengths, 1), np.append(times[1:], 2**62))
+            reading.notes.append(f"its rows are shared out over steps of {duration(pace.step)}.")
+        else:
+            if marks_end:  # With time reversed, an end is a start.
+                found = logs.spans(-times[::-1], values[::-1], pace, self.measure, reading)
+                ends, starts = (-each[::-1] for each in found)
+            else:
+                starts, ends = logs.spans(times, values, pace, self.measure, reading)
+            longest = (ends - starts).max() / 60
+            reading.notes.append(logs.describe(pace, self.measure, marks_end, longest))
+        before = starts[0] // seconds * seconds
+        starts, ends = starts - before, ends - before
+        steps = self._checked_count(int(-(-ends[-1] // seconds)), starts, rows)
+        shares = logs.shares_of_steps(starts, ends, self.order[rows], pace.step, self.measure)
+        source = np.full(steps, -1, dtype=np.intp)
+        source[shares.steps] = shares.rows
+        minutes = np.full(self.count, float(pace.step))
+        if self.measure == "energy":
+            minutes[self.order[rows]] = (ends - starts) / 60
+        timeline = replace(_frame((origin + before) // 60, pace.step, zone), steps=steps)
+        return Grid(timeline, source, minutes, stamps.lines, stamps.dated, shares=shares)
+
+    def _refuse_overlap(self, rows: Ints, wall: Ints, *, on_local_clock: bool) -> None:
+        """Uneven stamps seldom coincide, so a period that comes twice shows as shuffled rows."""
+        jumps = np.flatnonzero(np.diff(rows) < 0)
+        for jump in jumps[:100] if on_local_clock else ():
+            row, time = rows[jump], int(wall[rows[jump]])
+            if abs(rows[jump + 1] - row) < len(rows) / 2 and is_usual_change(time, forward=False):
+                raise self.reading.error(
+                    f"its times run back to {spell(time)}, as when the clocks go back. "
+                    f"{zone_advice(time, forward=False)}.",
+                    self.stamps.lines[row],
+                )
+        if len(jumps) > max(3, len(rows) / 10):
+            later, earlier = rows[jumps[0]], rows[jumps[0] + 1]
+            reason = self.explain and self.explain(self.order[earlier], self.order[later])
+            raise self.reading.error(
+                f"its rows cover the same period as those round "
+                f"{self.reading.row(self.stamps.lines[earlier])}. "
+                f"{reason or 'Give the rows of one series, in order of time.'}",
+                self.stamps.lines[later],
+            )
 
     def _marks_end(self) -> bool:
         stamps, notes = self.stamps, self.reading.notes
@@ -136,6 +212,8 @@ class _Rows:
             return False
         if given := self.reading.options.stamps or stamps.mark:
             return given == "end"
+        if self.pace and not self.pace.polled:
+            return False
         if (stamps.minutes == DAY).any() and stamps.minutes.min() > 0:
             return True
         first, last = stamps.wall.min() % DAY, stamps.wall.max() % DAY
@@ -156,6 +234,10 @@ class _Rows:
         stamps, reading = self.stamps, self.reading
         keep = np.ones(len(wall), dtype=bool)
         zone = reading.zone
+        is_local = stamps.dated and stamps.utc_offsets is None
+        if reading.options.clock and not (is_local and (zone or stamps.local_zone)):
+            fix = f"Set {option('timezone')} too" if is_local else "Remove it"
+            raise reading.error(f"clock is for dates in a time zone, with no offsets. {fix}.")
         if stamps.utc_offsets is not None:
             utc = wall - stamps.utc_offsets
             own = zone_showing(utc + self.step * marks_end, stamps.utc_offsets)
@@ -179,80 +261,98 @@ class _Rows:
             standard = fixed_zone(rules.standard_offset)
             return wall - rules.standard_offset, keep, standard, _unless_utc(zone)
         rows = LocalRows(
-            wall, stamps.days, self.values, stamps.lines, self.step, marks_end, stamps.repeated
+            wall,
+            stamps.days,
+            self.values,
+            stamps.lines,
+            self.step,
+            marks_end,
+            stamps.repeated,
+            uneven=self.pace is not None and not self.pace.polled,
         )
         return *to_instants(rows, zone, reading), zone, _unless_utc(zone)
 
     def _distinct(self, starts: Ints, rows: Ints, wall: Ints, *, on_local_clock: bool) -> Ints:
-        """The rows in order of time, without exact repeats. Any other shared stamp is refused."""
+        """The rows in order of time, without exact repeats. Any other shared stamp is refused.
+
+        `starts` are in seconds.
+        """
+        reading, lines = self.reading, self.stamps.lines
         if not rows.size:
-            raise self.reading.error("no row has a time that exists. Check the timezone.")
-        if (np.diff(starts[rows]) > 0).all():
+            raise reading.error("no row has a time that exists. Check the timezone.")
+        gaps = np.diff(starts[rows])
+        if (gaps > 0).all():
             return rows
         ordered = rows[np.argsort(starts[rows], kind="stable")]
         again = np.flatnonzero(np.diff(starts[ordered]) == 0)
         if not again.size:
-            if (np.abs(np.diff(starts[rows])[np.diff(starts[rows]) < 0]) > 120).any():
-                self.reading.notes.append("the rows are out of order, and are sorted by time.")
+            if ((gaps < -7200) & (np.diff(lines[rows] // LINES_PER_PART) == 0)).any():
+                reading.notes.append("the rows are out of order, and are sorted by time.")
             return ordered
         firsts, seconds = ordered[again], ordered[again + 1]
-        lines, one, other = self.stamps.lines, self.values[firsts], self.values[seconds]
+        one, other = self.values[firsts], self.values[seconds]
         differs = (one != other) & ~(np.isnan(one) & np.isnan(other))
+
+        def refusal(at: int, rest: str) -> InputError:
+            time = spell(self.stamps.wall[seconds[at]], dated=self.stamps.dated)
+            problem = f"{time} is also on {reading.row(lines[firsts[at]])}{rest}"
+            return reading.error(problem, lines[seconds[at]])
+
+        most = 60 * (1 + np.ptp(starts) // (60 * 360 * DAY)) // self.step
+        # Hour 25 falls on the next day, but stands for one in the night before.
+        times = np.where(self.stamps.minutes[firsts] > DAY, wall[firsts] - 22 * 60, wall[seconds])
+        sundays = np.flatnonzero((times // DAY + 3) % 7 == 6)[:2000]
+        at_change = [n for n in sundays if is_usual_change(int(times[n]), forward=False)]
+        if 0 < len(at_change) <= most and (on_local_clock or differs[at_change].any()):
+            advice = zone_advice(int(times[at_change[0]]), forward=False)
+            if reading.options.clock == "standard":
+                advice = "Remove clock"
+            raise refusal(at_change[0], f", as when the clocks go back. {advice}.")
         at = int(np.argmax(differs))
-        problem = (
-            f"{spell(self.stamps.wall[seconds[at]], dated=self.stamps.dated)} is also on "
-            f"{self.reading.row_word} {lines[firsts[at]]}"
-        )
-        reason = self.explain and self.explain(self.order[firsts[at]], self.order[seconds[at]])
-        is_an_hour = len(again) * self.step <= 60 * (1 + np.ptp(starts) // (360 * DAY))
-        if is_an_hour and is_usual_change(int(wall[seconds[0]]), forward=False):
-            if on_local_clock or differs.any():
-                raise self.reading.error(
-                    f"{problem}, as when the clocks go back. Set {option('timezone')} to the "
-                    "zone of its clock, such as Europe/Berlin or America/Chicago.",
-                    lines[seconds[at]],
-                )
-        elif reason:
-            raise self.reading.error(f"{problem}. {reason}", lines[seconds[at]])
+        if reason := self.explain and self.explain(self.order[firsts[at]], self.order[seconds[at]]):
+            raise refusal(at, f". {reason}")
+        is_change_log = self.pace and not self.pace.polled and self.measure != "energy"
+        if is_change_log and 0 < 10 * differs.sum() <= len(rows):
+            # The value changed twice within what the stamps can tell apart.
+            reading.notes.append(f"of rows at one time, the last is read ({len(again)} left out).")
+            return np.delete(ordered, again)
         if 2 * len(again) > len(rows):
-            problem += ", and most rows repeat a time. Give each row its own time of day."
-            raise self.reading.error(problem, lines[seconds[at]])
+            raise refusal(at, ", and most rows repeat a time. Give each row its own time of day.")
         if differs.any():
-            raise self.reading.error(
-                f"{problem}, with another value. Remove the duplicate, or, if the clocks went "
-                f"back, set {option('timezone')}.",
-                lines[seconds[at]],
-            )
-        self.reading.notes.append(
+            raise refusal(at, ", with another value. Remove the one that is wrong.")
+        reading.notes.append(
             f"{counted(len(again), 'duplicate row')} left out, with the same time and value as "
-            f"another (first at {self.reading.row_word} {lines[seconds[0]]})."
+            f"another (first at {reading.row(lines[seconds[0]])})."
         )
         return np.delete(ordered, again + 1)
 
-    def _lengths(self, starts: Ints, marks_end: bool) -> tuple[Ints, Ints]:
+    def _lengths(
+        self, starts: Ints, rows: Ints, marks_end: bool, *, is_plain: bool
+    ) -> tuple[Ints, Ints]:
         """Starts and lengths, where the step may change part of the way through."""
-        lengths = np.full(len(starts), self.step)
-        gaps = np.diff(starts)
-        firsts = np.flatnonzero(np.diff(gaps, prepend=-1))
-        is_long = (np.diff(firsts, append=len(gaps)) >= _LEAST_RUN) & (gaps[firsts] <= 60)
-        firsts = firsts[is_long]
-        if not firsts.size or (gaps[firsts] == self.step).all():
-            return starts, lengths
-        runs = np.searchsorted(firsts + marks_end, np.arange(len(starts)), "right")
-        lengths = gaps[firsts][np.maximum(runs - 1, 0)]
-        found = " and ".join(duration(length) for length in np.unique(lengths))
-        self.reading.notes.append(f"steps of {found} are mixed; each row holds for its own step.")
+        lengths, gaps = np.full(len(starts), self.step), np.diff(starts)
+        if self.stamps.lengths is not None and self.measure != "register":
+            lengths = self._stated_lengths(starts, rows, marks_end, is_plain=is_plain)
+        elif not self.pace and (firsts := logs.long_runs(gaps)).size:
+            runs = np.searchsorted(firsts + marks_end, np.arange(len(starts)), "right")
+            if (gaps[firsts] != self.step).any():
+                lengths = gaps[firsts][np.maximum(runs - 1, 0)]
+        if not self.pace and len(found := np.unique(lengths)) > 1:
+            steps = " and ".join(duration(length) for length in found[:4])
+            self.reading.notes.append(f"steps of {steps} are mixed; each row holds for its own.")
         return starts + marks_end * (self.step - lengths), lengths
 
-    def _check_even(self, starts: Ints, lengths: Ints, step: int, rows: Ints) -> None:
-        gaps = np.diff(starts)
-        wrong = np.flatnonzero((gaps % step != 0) | (gaps < lengths[:-1]))
-        if wrong.size:
-            raise self.reading.error(
-                f"this row is {duration(gaps[wrong[0]])} after the one before, but the usual step "
-                f"is {duration(self.step)}. Correct its time, or average the file to equal steps.",
-                self.stamps.lines[rows[wrong[0] + 1]],
-            )
+    def _stated_lengths(self, starts: Ints, rows: Ints, marks_end: bool, *, is_plain: bool) -> Ints:
+        """No row reaches past its neighbour, which mends the lengths across a clock change."""
+        assert self.stamps.lengths is not None
+        stated, gaps = self.stamps.lengths[rows], np.diff(starts)
+        stated = np.where(stated > 0, stated, self.step)
+        room = np.append(stated[0], gaps) if marks_end else np.append(gaps, stated[-1])
+        lengths = np.maximum(np.minimum(stated, room), 1)
+        for row in np.flatnonzero(lengths == self.step + 60)[:1000] if is_plain else ():
+            if is_usual_change(int(starts[row]) + self.step * (not marks_end), forward=True):
+                lengths[row] = self.step  # Left as a gap, which asks for the time zone.
+        return lengths
 
     def _refuse_skipped_hour(self, starts: Ints, lengths: Ints, rows: Ints) -> None:
         known = ~np.isnan(self.values[rows])
@@ -261,8 +361,8 @@ class _Rows:
             if is_usual_change(int(ends[gap]), forward=True):
                 raise self.reading.error(
                     f"the hour from {spell(ends[gap])} is missing, as when the clocks go forward. "
-                    f"Set {option('timezone')} to the zone of its clock, such as Europe/Berlin or "
-                    f"America/Chicago, or set {option('fill')} if it is a gap.",
+                    f"{zone_advice(int(ends[gap]), forward=True)}, or set {option('fill')} to "
+                    "interpolate if it is a gap.",
                     self.stamps.lines[rows[gap + 1]],
                 )
 
@@ -273,7 +373,7 @@ class _Rows:
         if zone and stamps.utc_offsets is not None and stamps.minutes.any():
             utc = stamps.wall - stamps.utc_offsets
             days = (utc + ZoneRules(zone, utc).offset_at(utc)) // DAY
-        rows = self._distinct(days * DAY, np.arange(len(days)), days * 0, on_local_clock=False)
+        rows = self._distinct(60 * DAY * days, np.arange(len(days)), days * 0, on_local_clock=False)
         days, period = days[rows], round(self.step / DAY)
         if stamps.monthly or period >= 28:
             years, months, _ = date_parts(days)
@@ -298,7 +398,16 @@ class _Rows:
     def _grid(self, frame: Timeline, starts: Ints, lengths: Ints, rows: Ints) -> Grid:
         step = frame.step_minutes
         firsts, counts = (starts - starts[0]) // step, lengths // step
-        steps = int(firsts[-1] + counts[-1])
+        steps = self._checked_count(int(firsts[-1] + counts[-1]), starts, rows)
+        within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+        source = np.full(steps, -1, dtype=np.intp)
+        source[np.repeat(firsts, counts) + within] = np.repeat(self.order[rows], counts)
+        row_minutes = np.full(self.count, step, dtype=np.intp)
+        row_minutes[self.order[rows]] = lengths
+        timeline = replace(frame, steps=steps)
+        return Grid(timeline, source, row_minutes, self.stamps.lines, self.stamps.dated)
+
+    def _checked_count(self, steps: int, starts: Ints, rows: Ints) -> int:
         if steps > MAX_STEPS:
             widest = int(np.argmax(np.diff(starts, prepend=starts[0])))
             raise self.reading.error(
@@ -306,13 +415,13 @@ class _Rows:
                 "or cut the file to the period that you need.",
                 self.stamps.lines[rows[widest]],
             )
-        within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
-        source = np.full(steps, -1, dtype=np.intp)
-        source[np.repeat(firsts, counts) + within] = np.repeat(self.order[rows], counts)
-        row_minutes = np.full(len(self.order), step, dtype=np.intp)
-        row_minutes[self.order[rows]] = lengths
-        timeline = replace(frame, steps=steps)
-        return Grid(timeline, source, row_minutes, self.stamps.lines, self.stamps.dated)
+        return steps
+
+
+def _frame(start: int | np.integer, step: int, zone: tzinfo | None) -> Timeline:
+    """A timeline with no steps yet. With a zone, `start` is in UTC."""
+    first = moment(start)
+    return Timeline(first if zone is None else first.tz_localize(UTC).tz_convert(zone), 0, step)
 
 
 def _unless_utc(zone: tzinfo | None) -> tzinfo | None:

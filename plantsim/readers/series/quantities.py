@@ -1,19 +1,31 @@
 """A column's numbers in plantsim's units: kW, money per kWh, kg per kWh or degrees Celsius."""
 
 import re
-from itertools import pairwise
 
 import numpy as np
 
 from plantsim.common.arrays import Floats, Ints
 from plantsim.readers.series import units
-from plantsim.readers.series.record import Reading, option
+from plantsim.readers.series.record import Reading, counted, option
 from plantsim.readers.series.units import Unit, names_money, unit_in
-from plantsim.readers.tables.table import Table, listing, words
+from plantsim.readers.tables.table import words
 
 AIR_RANGE_C = (-90.0, 65.0)
 _DEAREST_PER_KWH = 5.0
-_UNIT_NAME = re.compile(r"\b(?:units?|uom|einheit|masseinheit|unite|unidad|unita|eenheid)\b")
+_ROUND_OFF = 1e-4  # Of the peak.
+_CONTENTS = ("heating_value", "steam_enthalpy")
+_FOR_GAS = (
+    f'Set {option("heating_value")} to the figure on the bill, as in "10.9 kWh/m3 HHV" or '
+    '"1037 Btu/ft3 HHV"'
+)
+_FOR_FUEL = f'{option("heating_value")}, as in "50.3 MJ/kg HHV"'
+_CONTENT_ADVICE = {
+    ("m3", True): _FOR_GAS,
+    ("m3", False): _FOR_GAS,
+    ("kg", True): f"For steam, set {option('steam_enthalpy')} to the heat that it gives up, as in "
+    f'"2400 kJ/kg" or "1000 Btu/lb". For fuel, set {_FOR_FUEL}',
+    ("kg", False): f"Set {_FOR_FUEL}",
+}
 _MAY_BE_ENERGY = re.compile(
     r"usage|consum|conso\b|energ|verbr|arbeit|volume|quantity|menge|valu?e|wert|valor|reading"
 )
@@ -22,7 +34,8 @@ _NINES = (9999.0, 9999.9, 9999.99, 99999.0, 99999.9, 99999.99, 999999.0, 999999.
 
 def given_unit(text: str, kind: str, reading: Reading) -> Unit:
     unit = unit_in(text, kind)
-    if unit is None or unit.quantity == "other" or (kind == "load" and names_money(text)):
+    is_usable = unit is not None and (unit.quantity != "other" or unit.amount)
+    if unit is None or not is_usable or (kind == "load" and names_money(text)):
         choices = units.CHOICES[kind.removeprefix("fuel-")]
         raise reading.error(
             f"unit = '{text[:40]}' is not a unit of {kind.replace('-', ' ')}. Use {choices}; "
@@ -31,70 +44,51 @@ def given_unit(text: str, kind: str, reading: Reading) -> Unit:
     return unit
 
 
-def find_unit(table: Table, name: str, kind: str, reading: Reading) -> Unit | None:
-    """The unit from the option, the header, a column of units or the lines above the table."""
-    stated = unit_in(name, kind)
-    if reading.options.unit:
-        given = given_unit(reading.options.unit, kind, reading)
-        if stated and stated != given:
-            reading.notes.append(f"'{name}' is read in {given.name}, as set, not in {stated.name}.")
-        return given
-    if kind == "load" and names_money(name):
-        raise reading.error(
-            f"'{name}' is a price, not a load. Set {option('column')} to a load, or set "
-            f"{option('unit')} if it is one."
-        )
-    if kind.endswith("price") and stated and not names_money(name) and "cost" not in words(name):
-        raise reading.error(
-            f"'{name}' names no currency, so it may be a load. Set {option('column')} to a "
-            f"price, or set {option('unit')}, as in EUR/MWh."
-        )
-    unit = stated or _from_unit_column(table, kind, reading) or _from_preamble(table, kind, reading)
-    if unit and unit.quantity == "other":
+def as_energy(unit: Unit | None, name: str, kind: str, reading: Reading) -> Unit | None:
+    """A unit that plantsim can convert. One of gas or steam needs its energy content."""
+    contents = {key: getattr(reading.options, key, None) for key in _CONTENTS}
+    key, text = next(((k, v) for k, v in contents.items() if v), (None, None))
+    if unit is None or unit.quantity != "other":
+        if key:
+            raise reading.error(
+                f"{key} is for a volume or a mass, but '{name}' is in "
+                f"{unit.name if unit else 'no unit'}. Remove it, or set {option('unit')}."
+            )
+        return unit
+    if unit.amount is None:
         raise reading.error(
             f"'{name}' is in {unit.name}, which is not read as a {kind.replace('-', ' ')}. Choose "
-            f"another column, or convert it with {option('scale')} and {option('unit')}."
+            f"another column, or set {option('unit')} to a known unit and {option('scale')} to "
+            "the factor to it."
         )
-    return unit
+    content = units.energy_content(text or "")
+    if key is None or content is None or content.amount != unit.amount or not content.factor:
+        given = f", and {key} = '{str(text)[:40]}' does not give its energy" if key else ""
+        raise reading.error(
+            f"'{name}' is in {unit.name}{given}. {_CONTENT_ADVICE[unit.amount, kind == 'load']}, "
+            f"or convert it with {option('unit')} and {option('scale')}."
+        )
+    basis = f" {_basis(content.name, reading)}" if key == "heating_value" else ""
+    if kind != "load":
+        reading.notes.append(
+            f"its price {unit.name} is converted at {content.name}, per kWh{basis}."
+        )
+        return Unit(f"per kWh{basis}", "price", unit.factor / content.factor)
+    result = "fuel, in kW" if basis else "heat"
+    reading.notes.append(f"its {unit.name} are converted at {content.name} to {result}{basis}.")
+    quantity: units.Quantity = "power" if unit.is_flow else "energy"
+    return Unit(f"{unit.name}{basis}", quantity, unit.factor * content.factor)
 
 
-def _from_unit_column(table: Table, kind: str, reading: Reading) -> Unit | None:
-    for column, name in enumerate(table.header):
-        if _UNIT_NAME.search(words(name)) and not table.is_numeric(column):
-            texts = [text for text in dict.fromkeys(table.text(column)) if text]
-            found = {unit_in(text, kind) for text in texts}
-            if len(found) > 1:
-                raise reading.error(
-                    f"column '{name}' mixes {listing(texts)}. Set {option('where')} to choose "
-                    f'one, as in "{name}={texts[0]}".'
-                )
-            if found == {None} and kind == "load":
-                return Unit(texts[0][:20], "other")
-            return next(iter(found), None)
-    return None
-
-
-def _from_preamble(table: Table, kind: str, reading: Reading) -> Unit | None:
-    rows = table.preamble[-40:]
-    lines = [" ".join(row).strip() for row in rows]
-    lines += [  # Details of the export, as a row of names over a row of values.
-        f"{name} {cell}"
-        for names, cells in pairwise(rows)
-        if len(names) > 2
-        for name, cell in zip(names, cells, strict=False)
-        if _UNIT_NAME.fullmatch(words(name))
-    ]
-    labelled = [line for line in lines if _UNIT_NAME.search(words(line))]
-    suited = [line for line in labelled or lines if names_money(line) == kind.endswith("price")]
-    found = {unit for line in suited if (unit := unit_in(line, kind)) and unit.quantity != "other"}
-    if len(found) != 1 or (not labelled and (kind == "temperature" or found & _LONE_LETTERS)):
-        return None
-    unit = found.pop()
-    reading.notes.append(f"the unit, {unit.name}, is taken from the lines above the table.")
-    return unit
-
-
-_LONE_LETTERS = {units.load_unit("W"), units.load_unit("J")}
+def _basis(heating_value: str, reading: Reading) -> str:
+    if found := re.search("[HL]HV", heating_value.upper()):
+        return found[0]
+    if re.search("btu|therm|dth", heating_value.lower()):
+        return "HHV"  # As gas in these units is traded.
+    raise reading.error(
+        f"heating_value = '{heating_value[:40]}' does not say which heating value it is. "
+        "Add HHV (gross, as on a gas bill) or LHV (net)."
+    )
 
 
 def assumed_load_unit(name: str, step_minutes: int, reading: Reading, *, named: bool) -> Unit:
@@ -151,6 +145,32 @@ def without_codes(values: Floats, kind: str, name: str, reading: Reading) -> Flo
         return values
     reading.notes.append(f"{values[is_code][0]:.10g} in '{name}' is read as a missing value.")
     return np.where(is_code, np.nan, values)
+
+
+def without_negatives(values: Floats, lines: Ints, name: str, reading: Reading) -> Floats:
+    """A load with round-off below zero taken as zero. Anything lower needs the user's word."""
+    wrong = np.flatnonzero(values < 0)
+    if not wrong.size:
+        return values
+    is_large = values < -_ROUND_OFF * np.nanmax(values)
+    if is_large.any() and not getattr(reading.options, "negative", None):
+        row, scale = int(np.argmax(is_large)), getattr(reading.options, "scale", None) or 1
+        if np.nanmax(values) <= -_ROUND_OFF * np.nanmin(values):
+            fix = f"All of it has the other sign: set {option('scale')} to {-scale:g}."
+        else:
+            fix = (
+                "Give the site's own use, without export; or, to count such values as 0, "
+                f"set {option('negative')} to zero."
+            )
+        value = values[row] * np.sign(scale)
+        raise reading.error(
+            f"'{name}' is {value:g}, and a load cannot be negative. {fix}", lines[row]
+        )
+    reading.notes.append(
+        f"{counted(len(wrong), 'value')} below zero, down to {values[wrong].min():.3g}, "
+        f"counted as 0 (the first on {reading.row(lines[wrong[0]])})."
+    )
+    return np.where(values < 0, 0.0, values)
 
 
 def check_range(

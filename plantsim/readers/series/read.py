@@ -1,6 +1,5 @@
 """A load, price or other series from a file, on its own."""
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +8,6 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from plantsim.common.arguments import as_path
 from plantsim.common.arrays import Floats
 from plantsim.common.errors import InputError, suggest
 from plantsim.common.timeline import Timeline
@@ -18,15 +16,16 @@ from plantsim.readers.series.align import Reach, align, in_year, in_zone
 from plantsim.readers.series.dates import SPARE_LEAP_YEAR
 from plantsim.readers.series.parse import parse_file
 from plantsim.readers.series.record import DAY, Record, minutes_of
-from plantsim.readers.series.sources import OpenFile
+from plantsim.readers.series.sources import Files, OpenFile, name_of
 from plantsim.readers.series_spec import DEFAULT_YEAR, LARGEST_VALUE, Kind, NetSource, SeriesOptions
 
 _WEEKEND_DIP = 0.9  # Two days below this share of the quietest other day are a weekend.
 
 
-def read_series(path: str | os.PathLike[str], *, kind: Kind = "load", **options: Any) -> pd.Series:
+def read_series(path: Files, *, kind: Kind = "load", **options: Any) -> pd.Series:
     """A column of a load or price file, indexed by the start of each step.
 
+    `path` may be a pattern such as "meter-*.csv", or a list, for one series in several files.
     `kind` is "load" (the result is in kW), "price" or "fuel-price" (per kWh), "factor" or
     "temperature" (C). The options are those of a series in a scenario: `column`, `unit`,
     `timezone` and so on. `attrs["notes"]` lists what was assumed, filled or shifted.
@@ -38,7 +37,7 @@ def read_series(path: str | os.PathLike[str], *, kind: Kind = "load", **options:
 
 
 def load_series(
-    path: str | os.PathLike[str],
+    path: Files,
     kind: Kind,
     options: Mapping[str, Any],
     role: str | None = None,
@@ -50,10 +49,10 @@ def load_series(
     A `signed` load may be negative, as at a net meter.
     """
     check_kind(kind, get_args(Kind))
-    checked = check(SeriesOptions, options, str(path))
+    checked = check(SeriesOptions, options, name_of(path))
     if signed:
-        checked = check(NetSource, {**options, "file": path}, str(path))
-    record = series_record(OpenFile(as_path(path), checked), kind, checked, role)
+        checked = check(NetSource, {**options, "file": path}, name_of(path))
+    record = series_record(OpenFile(path, checked), kind, checked, role)
     return record.timeline, record.columns["value"], labelled(path, record.notes)
 
 
@@ -62,8 +61,8 @@ def check_kind(kind: Any, choices: tuple[str, ...]) -> None:
         raise InputError(f"kind = {kind!r} is not known. {suggest(str(kind), choices)}")
 
 
-def labelled(path: str | os.PathLike[str], notes: Sequence[str]) -> list[str]:
-    return [f"{Path(path).name}: {note}" for note in notes]
+def labelled(path: Files, notes: Sequence[str]) -> list[str]:
+    return [f"{Path(name_of(path)).name}: {note}" for note in notes]
 
 
 def series_record(file: OpenFile, kind: Kind, options: SeriesOptions, role: str | None) -> Record:
@@ -106,6 +105,11 @@ def scaled(record: Record, kind: Kind, options: SeriesOptions, source: str) -> R
         values = values * factor
         share = "" if years % 1 == 0 else f", of which its {timeline.hours:,.0f} h take their share"
         notes.append(f"scaled by {factor:.4g} to {options.annual_kwh:,.0f} kWh a year{share}.")
+        if 0 < options.annual_kwh < 1000:
+            notes.append(
+                "annual_kwh is under 1,000. If its point was meant as a thousands separator, "
+                "as in 850.000, leave it out."
+            )
     if options.scale is not None:
         values = values * (abs(options.scale) if kind == "load" else options.scale)
         unit = record.details.get("unit")

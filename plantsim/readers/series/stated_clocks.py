@@ -29,8 +29,13 @@ def with_clock_beside(stamps: Stamps, table: Table, reading: Reading) -> Stamps:
                 return _in_named(stamps, cells[0], f"column '{header}'", reading)
             if None not in hours.values():
                 return replace(stamps, utc_offsets=60 * np.array([hours[cell] for cell in cells]))
+    name = clock_in_title(table)
+    return _in_named(stamps, name, "the title", reading) if name else stamps
+
+
+def clock_in_title(table: Table) -> str | None:
     found = _IN_TITLE.search("\n".join(" ".join(row) for row in table.preamble[-40:]))
-    return _in_named(stamps, found[1], "the title", reading) if found else stamps
+    return found[1] if found else None
 
 
 def _in_named(stamps: Stamps, name: str, place: str, reading: Reading) -> Stamps:

@@ -14,11 +14,13 @@ from plantsim.readers.series.dates import (
     Moments,
     date_parts,
     days_from_parts,
+    is_hour_range,
     month_number,
     order_in_header,
     parse_clock_times,
     parse_moments,
 )
+from plantsim.readers.series.lengths import stated_lengths
 from plantsim.readers.series.record import DAY, Mark, Reading, Stamps, option
 from plantsim.readers.series.stated_clocks import with_clock_beside
 from plantsim.readers.series.units import load_unit, names_money
@@ -76,6 +78,9 @@ class TimeColumns:
         sample, name = self.table.sample(column), self.names[column]
         if not sample:
             return
+        if is_hour_range(sample):
+            self.clocks.append(column)
+            return
         if 2 * sum(map(is_date_like, sample)) > len(sample):
             (self.clocks if _TIME_OF_DAY.match(sample[-1]) else self.dates).append(column)
             return
@@ -123,11 +128,20 @@ class TimeColumns:
         stamps = self._as_stamps(found, column)
         if not found.seconds.any() or (self.clocks and len(np.unique(found.seconds)) == 1):
             stamps = self._with_time_of_day(stamps)
+        stamps = replace(stamps, lengths=stated_lengths(self.table, stamps, self._ends(stamps)))
         flag = next((n for n, name in enumerate(self.names) if _REPEAT_FLAG.search(name)), None)
         if flag is not None:
             marks = [cell.lower() in ("y", "yes", "true", "1") for cell in self.table.text(flag)]
             stamps = replace(stamps, repeated=np.array(marks))
         return with_clock_beside(stamps, self.table, self.reading)
+
+    def _ends(self, stamps: Stamps) -> int | None:
+        """The column with each row's end: one of its own, or that of the ranges."""
+        if stamps.mark != "range":
+            return None
+        columns = self.clocks or self.dates
+        ends = (column for column in columns if _ENDS.search(self.names[column]))
+        return next(ends, self._best(columns))
 
     def dates_alone(self) -> Stamps:
         calendar = self._calendar(has_times=True)
@@ -139,12 +153,13 @@ class TimeColumns:
             self.reading.notes.append(found.note)
         stamps = Stamps(
             days=found.days,
-            minutes=_whole_minutes(found.days, found.seconds, self.reading),
+            minutes=found.seconds,
             lines=self.table.lines,
             utc_offsets=None if found.utc_offsets is None else found.utc_offsets // 60,
             dated=found.has_year,
             monthly=not found.has_day,
         )
+        stamps = _with_seconds(stamps, found.seconds)
         if column is None:
             return stamps
         mark = self._mark(column, self.dates, found.is_range) if found.seconds.any() else None
@@ -232,8 +247,7 @@ class TimeColumns:
                 self.table.text(column), self.table.place
             )
             stamps = replace(
-                stamps,
-                minutes=_whole_minutes(stamps.days, seconds, self.reading),
+                _with_seconds(stamps, seconds),
                 utc_offsets=stamps.utc_offsets if offsets is None else offsets // 60,
                 mark=self._mark(column, self.clocks, is_range),
             )
@@ -354,13 +368,22 @@ def _is_date_number(cell: str) -> bool:
     )
 
 
-def _whole_minutes(days: Ints, seconds: Ints, reading: Reading) -> Ints:
-    gaps = np.abs(np.diff(days[:1000] * 86_400 + seconds[:1000]))
-    if gaps.any() and np.median(gaps[gaps > 0]) < 50:
-        raise reading.error("the steps are under a minute long. Average them to whole minutes.")
-    if ((seconds + 1) % 60 > 1).any():
-        reading.notes.append("stamps are rounded to the minute.")
-    return (seconds + 30) // 60
+def _with_seconds(stamps: Stamps, seconds: Ints) -> Stamps:
+    """The stamps at these times of day."""
+    minutes, rest = np.divmod(seconds + 30, 60)
+    return replace(stamps, minutes=minutes, seconds=rest - 30 if (rest != 30).any() else None)
+
+
+def by_month(data: pd.Series) -> pd.Series:
+    """Twelve values that are labelled by month, by name or from 1, as a year from January."""
+    labels = [words(str(label)) for label in data.index[:13]]
+    months = [
+        int(label) if label.isdecimal() else label.isalpha() and month_number(label)
+        for label in labels
+    ]
+    if len(months) != 12 or set(months) != set(range(1, 13)):
+        return data
+    return data.iloc[[months.index(month) for month in range(1, 13)]].reset_index(drop=True)
 
 
 def stamps_of_index(index: pd.Index, reading: Reading) -> Stamps | None:
@@ -381,7 +404,7 @@ def stamps_of_index(index: pd.Index, reading: Reading) -> Stamps | None:
         raise reading.error(f"the time is {index[wrong[0]]}. Correct the index.", wrong[0])
     wall = _seconds(index.tz_localize(None))
     days, seconds = np.divmod(wall, 86_400)
-    stamps = Stamps(days, _whole_minutes(days, seconds, reading), lines, mark="start")
+    stamps = _with_seconds(Stamps(days, seconds, lines, mark="start"), seconds)
     if len(index) == 1 and isinstance(index.freq, pd.offsets.Tick):
         stamps = replace(stamps, step_minutes=max(1, index.freq.nanos // (60 * 10**9)))
     if index.tz is None:

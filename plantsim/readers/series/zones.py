@@ -104,6 +104,18 @@ def zone_showing(utc: Ints, offsets: Ints) -> tzinfo:
     return fixed_zone(int(offsets.min()))
 
 
+def zones_changing_at(wall: int, *, forward: bool) -> list[str]:
+    """The usual zones whose clocks skip or repeat this time, or else a time next to it."""
+    for tried in ([wall], [wall - 60, wall + 60]):
+        times, found = np.array(tried), []
+        for name in _USUAL_ZONES:
+            before, after = ZoneRules(ZoneInfo(name), times).readings(times)
+            found += [name] * bool((after > before if forward else after < before).any())
+        if found:
+            return found
+    return []
+
+
 def daylight_zone(standard_offset: int, utc: Ints) -> tzinfo:
     """The usual zone with daylight saving for a standard offset."""
     zones = (ZoneInfo(name) for name in _USUAL_ZONES)

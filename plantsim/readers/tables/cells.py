@@ -30,6 +30,7 @@ class Cells:
     lines: list[int]
     separator: str = ""
     notes: list[str] = field(default_factory=list)
+    sheet: str = ""
 
 
 def check_size(source: str, *, rows: int = 0, columns: int = 0, cells: int = 0) -> None:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import groupby
 
 from plantsim.common.errors import InputError
 from plantsim.readers.tables.cells import Cells, Row
@@ -37,9 +38,13 @@ _LOOK_AHEAD = 120
 _WIDE = 20
 
 
+class NoRowsError(InputError):
+    """There is no table. In a workbook, another sheet may hold one."""
+
+
 @dataclass(frozen=True)
 class Layout:
-    """`header` is None if the columns have no names. `body` holds positions in the rows."""
+    """One block of data. `body` holds positions in the rows, and `header` any names."""
 
     header: list[str] | None
     preamble: list[Row]
@@ -63,6 +68,11 @@ class _Shape:
             return len(row) > self.numbers[-1] and (2 * count >= len(cells) or len(row) == 1)
         return 2 * count > len(cells) and is_number(cells[0])
 
+    def may_be_dated(self, row: Row) -> bool:
+        """True of every row in a table without dates, which is never cut into blocks."""
+        cell = _cell(row, self.dates[0]) if self.dates else "0"
+        return cell[:1].isdigit() or is_date_like(cell)
+
     def has_number(self, row: Row) -> bool:
         return any(is_number(_cell(row, column)) for column in self.numbers)
 
@@ -79,32 +89,58 @@ def _cell(row: Row, column: int) -> str:
     return row[column].strip() if column < len(row) else ""
 
 
-def find_layout(cells: Cells) -> Layout:
+def find_blocks(cells: Cells) -> list[Layout]:
+    """The table, cut wherever titles or another header interrupt its rows."""
     rows = cells.rows
     shape = _usual_shape(rows)
     first = next((n for n, row in enumerate(rows) if shape.fits(row)), None) if shape else None
     if shape is None or first is None:
         problem = "has no rows of numbers" if rows else "is empty"
-        raise InputError(f"{cells.source} {problem}. Give a table with a row for each reading.")
+        raise NoRowsError(f"{cells.source} {problem}. Give a table with a row for each reading.")
     first = _first_data_row(rows, first, shape)
     header, top = _header_above(rows, first, shape)
     last = len(rows)
     while last > first + 1 and _is_footer(rows[last - 1], shape):
         last -= 1
-    body = [n for n in range(first, last) if rows[n][0][:1] != "#" or _is_error(rows[n])]
-    if shape.dates:
-        column = shape.dates[0]
-        body = [
-            n
-            for n in body
-            if _cell(rows[n], column)[:1].isdigit() or not _is_heading(rows[n], shape)
-        ]
-    notes = [
+    blocks, footers = [Layout(header, rows[:top], [], [])], list(range(last, len(rows)))
+    for is_dated, group in groupby(range(first, last), lambda n: shape.may_be_dated(rows[n])):
+        run = list(group)
+        if not is_dated:
+            names, top = _next_header(rows, run, shape, blocks[-1].header)
+            # Above a header, a line such as "Meter,123" is a title. Elsewhere it is damaged data.
+            title = [
+                n
+                for n in run
+                if not shape.has_number(rows[n])
+                or (n < top and _cell(rows[n], shape.dates[0]) and not _is_comment(rows[n]))
+            ]
+            footers += [n for n in title if any(map(_TOTALS.match, rows[n]))]
+            run = sorted({*run} - {*title})
+        blocks[-1].body.extend(n for n in run if rows[n][0][:1] != "#" or not _is_comment(rows[n]))
+        if not is_dated and title and blocks[-1].body:
+            above = [rows[n] for n in title if n < top or not names]
+            above = [row for row in above if not any(map(_TOTALS.match, row))]
+            blocks.append(Layout(names or blocks[-1].header, above, [], []))
+    blocks[0].notes.extend(
         f"line {cells.lines[n]} ('{' '.join(rows[n]).strip()[:30]}') is a footer, and is left out."
-        for n in range(last, len(rows))
-        if shape.has_number(rows[n])
-    ]
-    return Layout(header, rows[:top], body, notes[:3])
+        for n in [n for n in footers if shape.has_number(rows[n])][:3]
+    )
+    return [block for block in blocks if block.body] or blocks[:1]
+
+
+def _next_header(
+    rows: list[Row], run: list[int], shape: _Shape, before: list[str] | None
+) -> tuple[list[str] | None, int]:
+    """A header among the last of some rows without dates, and its first row."""
+    column = shape.dates[0]
+    for end in reversed(run[-3:]):
+        if not shape.has_number(rows[end]):
+            names, top = _header_above(rows, end + 1, shape)
+            name = _cell(tuple(names or ()), column)
+            is_timely = TIME_WORDS.search(name) or (before and name == _cell(tuple(before), column))
+            if names and top >= run[0] and is_timely and shape.is_named_by(tuple(names)):
+                return names, top
+    return None, 0
 
 
 def _usual_shape(rows: list[Row]) -> _Shape | None:
@@ -170,6 +206,13 @@ def _is_units_row(names: list[str], above: Row, columns: tuple[int, ...]) -> boo
         return False
     units = [_cell(tuple(names), column) for column in columns]
     known = sum(bool(_UNIT_LIKE.fullmatch(unit)) for unit in units)
+    # Whatever the units are, they leave the column of times without a name.
+    if (
+        len(above) == len(names)
+        and not names[0]
+        and re.search("(?i)date|time|datum|zeit", above[0])
+    ):
+        known = sum(len(unit.split()) == 1 and len(unit) <= 12 for unit in units)
     named_time = any(re.match(r"(?i)date|time|datum|zeit", name) for name in names)
     return 2 * known > len(units) and not named_time and not any(map(is_number, above))
 
@@ -182,11 +225,6 @@ def _is_footer(row: Row, shape: _Shape) -> bool:
     return not shape.has_number(row) or any(map(_TOTALS.match, row))
 
 
-def _is_error(row: Row) -> bool:
-    """Whether a row starts with a spreadsheet's error, such as #DIV/0!, and is no comment."""
-    return bool(re.fullmatch(r"#[A-Z/0#]+[!?]?", row[0].strip()))
-
-
-def _is_heading(row: Row, shape: _Shape) -> bool:
-    """A line of words among the data, as where two exports were joined."""
-    return not is_date_like(_cell(row, shape.dates[0])) and not shape.has_number(row)
+def _is_comment(row: Row) -> bool:
+    """A spreadsheet's error, such as #DIV/0!, is no comment."""
+    return row[0][:1] == "#" and not re.fullmatch(r"#[A-Z/0#]+[!?]?", row[0].strip())

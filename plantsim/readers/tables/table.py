@@ -1,10 +1,11 @@
-"""A CSV or xlsx file as named columns of text and numbers."""
+"""A CSV file, a workbook or a Parquet file as named columns of text and numbers."""
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from itertools import pairwise
 from operator import itemgetter
 from pathlib import Path
 
@@ -12,14 +13,19 @@ import numpy as np
 
 from plantsim.common.arrays import Floats, Ints
 from plantsim.common.errors import InputError
+from plantsim.readers.signatures import PARQUET, text_format
 from plantsim.readers.tables.cells import Cells, Row, split_text
-from plantsim.readers.tables.layout import find_layout
+from plantsim.readers.tables.layout import Layout, find_blocks
 from plantsim.readers.tables.numbers import is_missing, is_number, proven_mark, to_number
-from plantsim.readers.tables.workbook import is_workbook, read_sheet, refuse_sheet
+from plantsim.readers.tables.parquet import read_parquet
+from plantsim.readers.tables.parts import Part, place
+from plantsim.readers.tables.suffixes import without_suffixes
+from plantsim.readers.tables.workbook import is_workbook, read_sheets, refuse_sheet
 from plantsim.readers.text import decode, read_bytes
 
 HUGE = 1e30  # Past any measurement, and far from overflowing in a conversion.
-_BRACKETS = re.compile(r"\[[^\]]*\]|\([^)]*\)")
+_BRACKETS = re.compile(r"\[[^\]]*\]|\([^)]*\)|\{[^}]*\}")
+_TOKEN = re.compile(r"[^\s_\[\]()]+")
 _PUNCTUATION = re.compile(r"[\W_]+")
 _DOTTED_DATE = re.compile(r"\s*\d\d?\.\d\d?\.\d\d")
 
@@ -41,9 +47,17 @@ def listing(names: Iterable[str], most: int = 12) -> str:
     return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" * (len(quoted) > most))
 
 
+class AbsentError(InputError):
+    """A column or a row that was asked for is not in this table. Another part may have it."""
+
+
 @dataclass(frozen=True)
 class Table:
-    """Columns are given by name or by position from 0. `lines` are the rows' line numbers."""
+    """Columns are given by name or by position from 0. `lines` are the rows' line numbers.
+
+    `default_where` picks the rows of a format that holds several series, unless the user does.
+    With `blanks_are_gaps`, the format says that no value reaches into an empty row after it.
+    """
 
     source: str
     header: list[str]
@@ -55,6 +69,9 @@ class Table:
     decimal: str | None = None
     row_word: str = "line"
     notes: list[str] = field(default_factory=list)
+    parts: tuple[Part, ...] = ()
+    default_where: str | None = None
+    blanks_are_gaps: bool = False
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -82,10 +99,16 @@ class Table:
             return int(name) - 1
         nearest = get_close_matches(name, self.header[:500], n=1)
         hint = f" Did you mean '{nearest[0]}'?" if nearest else ""
-        raise InputError(
+        raise AbsentError(
             f"{self.source} has no column '{name}'.{hint} "
             f"Its columns are {listing(filter(None, self.header))}."
         )
+
+    def name_for_option(self, column: int) -> str:
+        """What an option calls a column: its position, if its name would not find it."""
+        name = self.header[column].strip()
+        is_clear = name and "=" not in name and self.header.count(self.header[column]) == 1
+        return name if is_clear else str(column + 1)
 
     def text(self, column: int | str) -> list[str]:
         position = self._position(column)
@@ -121,7 +144,7 @@ class Table:
         return values
 
     def place(self, row: int | np.integer) -> str:
-        return f"{self.source}, {self.row_word} {self.lines[row]}"
+        return place(self.source, self.parts, self.row_word, self.lines[row])
 
     def take(self, rows: Ints) -> "Table":
         return replace(self, rows=[self.rows[row] for row in rows], lines=self.lines[rows])
@@ -179,40 +202,107 @@ def _parse(cells: list[str], mark: str) -> Floats:
 def read_table(
     path: Path, *, sheet: str | None = None, decimal: str | None = None, encoding: str | None = None
 ) -> Table:
-    """The table in a CSV or xlsx file, in any usual encoding, separator and decimal mark."""
-    data, source = read_bytes(path), str(path)
+    """The table in a file, in any usual encoding, separator and decimal mark."""
+    source = str(path)
+    sheets = read_cells(read_bytes(path), source, [sheet] if sheet else [], decimal, encoding)
+    if len(sheets) > 1:
+        names = ", ".join(each.sheet for each in sheets)
+        raise InputError(f"{source} has data on several sheets: {names}. Keep one.")
+    return as_table(sheets[0], decimal)
+
+
+def is_text(data: bytes) -> bool:
+    return not is_workbook(data) and not data.startswith(PARQUET)
+
+
+def read_cells(
+    data: bytes, source: str, sheets: Sequence[str], decimal: str | None, encoding: str | None
+) -> list[Cells]:
+    """The cells of each sheet that is wanted. Any other kind of file counts as one sheet."""
     if is_workbook(data):
-        return as_table(read_sheet(data, source, sheet), decimal)
-    refuse_sheet(source, sheet)
-    return as_table(split_text(decode(data, source, encoding), source, decimal), decimal)
+        return read_sheets(data, source, sheets)
+    refuse_sheet(source, sheets)
+    if data.startswith(PARQUET):
+        return [read_parquet(data, source)]
+    text = decode(data, source, encoding)
+    if problem := text_format(text):
+        raise InputError(f"{source} {problem}.")
+    return [split_text(text, source, decimal)]
 
 
 def as_table(cells: Cells, decimal: str | None = None) -> Table:
-    layout = find_layout(cells)
+    """All the rows of data, under the first header."""
+    return joined(as_blocks(cells, decimal))
+
+
+def as_blocks(cells: Cells, decimal: str | None = None) -> list[Table]:
+    cells, units = without_suffixes(cells)
+    lines = np.array(cells.lines)
+    blocks = [_block(cells, lines, layout, units, decimal) for layout in find_blocks(cells)]
+    blocks[0].notes[:0] = cells.notes
+    return blocks
+
+
+def joined(tables: Sequence[Table]) -> Table:
+    if len(tables) == 1:
+        return tables[0]
+    return replace(
+        tables[0],
+        rows=[row for table in tables for row in table.rows],
+        lines=np.concatenate([table.lines for table in tables]),
+        notes=[note for table in tables for note in table.notes],
+    )
+
+
+def _block(
+    cells: Cells, lines: Ints, layout: Layout, units: dict[int, str], decimal: str | None
+) -> Table:
     rows = [cells.rows[n] for n in layout.body]
+    if not rows:
+        raise InputError(f"{cells.source} has only comments. Give a row for each reading.")
     width = max(map(len, rows))
+    names = layout.header or [f"column {n + 1}" for n in range(width)]
     table = Table(
         source=cells.source,
-        header=layout.header or [f"column {n + 1}" for n in range(width)],
+        header=[
+            f"{name} [{units[n]}]" if n in units and units[n] not in _TOKEN.findall(name) else name
+            for n, name in enumerate(names)
+        ],
         rows=rows,
-        lines=np.array(cells.lines)[layout.body],
+        lines=lines[layout.body],
         preamble=layout.preamble,
         named=layout.header is not None,
         separator=cells.separator,
         decimal=decimal,
-        notes=[*cells.notes, *layout.notes],
+        notes=list(layout.notes),
     )
     if width > len(table.header):
-        _refuse_extra_cells(table)
+        _check_extra_cells(table)
     return table
 
 
-def _refuse_extra_cells(table: Table) -> None:
-    """A number with an unquoted comma splits in two, and shifts the cells after it."""
+def _check_extra_cells(table: Table) -> None:
+    """A remark at the end of a row is harmless. A separator within a cell shifts the rest."""
     width = len(table.header)
-    for position, row in enumerate(table.rows):
-        if len(row) > width and "".join(row[width:]).strip():
+    longer = [n for n, row in enumerate(table.rows) if "".join(row[width:]).strip()]
+    usual = table.take(np.setdiff1d(np.arange(len(table)), longer))
+    numeric = [usual.is_numeric(column) for column in range(width)] if longer else []
+    for position in longer:
+        row = [cell.strip() for cell in table.rows[position]]
+        is_in_place = all(
+            is_missing(cell) or is_number(cell) == is_numeric
+            for cell, is_numeric in zip(row, numeric, strict=False)
+        )
+        # 12,5 in two cells may be one number, unless words follow the last number.
+        may_be_split = any(is_number(table.separator.join(pair)) for pair in pairwise(row))
+        is_remark = bool(row[width]) and not is_number(row[width])
+        if len(longer) > len(usual) or not is_in_place or (may_be_split and not is_remark):
             raise InputError(
                 f"{table.place(position)} has {len(row)} cells, but the header names {width}. "
                 "Name every column, and put quotes round any cell that holds the separator."
             )
+    if longer:
+        table.notes.append(
+            f"the cells past the header's {width} are left out, first on line "
+            f"{table.lines[longer[0]]} ('{' '.join(table.rows[longer[0]][width:]).strip()[:30]}')."
+        )

@@ -1,53 +1,91 @@
-"""A sheet of an xlsx workbook as rows of cells."""
+"""The sheets of an xlsx, xls, xlsb or ods workbook as rows of cells."""
 
 import io
-import warnings
+import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
-from itertools import islice
+from fnmatch import fnmatchcase
 from typing import Any
 
 from plantsim.common.errors import InputError
 from plantsim.common.limits import MAX_FILE_BYTES
-from plantsim.readers.tables.cells import Cells, Row, check_size
+from plantsim.readers.signatures import OFFICE_97, ZIP, archive_format
+from plantsim.readers.tables.cells import Cells, check_size
 
 MAX_UNPACKED_BYTES = 2 * MAX_FILE_BYTES
 _MAX_PACKING_RATIO = 200
 _LEAST_DATA_ROWS = 12
+_FILLED_CELL = re.compile(rb'c r="([A-Z]{1,7})(\d{1,10})"[^>/]*>')
+_ERROR_CELL = b' t="e"'
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04")
+    return data.startswith((ZIP, OFFICE_97))
 
 
-def refuse_sheet(source: str, sheet: str | None) -> None:
+def refuse_sheet(source: str, sheet: object) -> None:
     if sheet:
         raise InputError(f"{source} is not a workbook, so it has no sheets. Remove sheet.")
 
 
-def read_sheet(data: bytes, source: str, sheet: str | None) -> Cells:
-    from openpyxl import load_workbook
+def several_sheets(source: str, names: Sequence[str]) -> InputError:
+    return InputError(
+        f"{source} has data on several sheets. Set sheet (--sheet) to one of: "
+        f'{", ".join(names)}; or to "*" if they are parts of one series.'
+    )
+
+
+def read_sheets(data: bytes, source: str, wanted: Sequence[str] = ()) -> list[Cells]:
+    """The sheets that are wanted by name, number or pattern; by default, those with data."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    with _refusing_damage(source, "xlsx" if data.startswith(ZIP) else "xls"):
+        book = CalamineWorkbook.from_filelike(io.BytesIO(_checked_archive(data, source)))
+        sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+        names = [each.name for each in sheets]
+        visible = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
+        chosen = [name for each in wanted for name in _matching(each, names, visible, source)]
+        found, size = [], 0
+        for name in dict.fromkeys(chosen or visible or names):
+            sheet = book.get_sheet_by_name(name)
+            height, width = (last + 1 for last in sheet.end or (-1, -1))
+            size += height * width
+            check_size(source, rows=height, columns=width, cells=size)
+            found.append(_cells(sheet.to_python(skip_empty_area=False), source, name))
+        if wanted:
+            return found
+        found = _with_data(found)
+    if len(names) > 1 and len(found) == 1:
+        found[0].notes.append(f"read sheet '{found[0].sheet}'.")
+    return found
+
+
+@contextmanager
+def _refusing_damage(source: str, kind: str) -> Iterator[None]:
+    from python_calamine import PasswordError
 
     try:
-        _check_archive(data, source)
-        with warnings.catch_warnings(action="ignore"):
-            book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            chosen = _named_sheet(book, sheet, source) if sheet else _only_data_sheet(book, source)
-            numbered = list(_rows(chosen, source))
-    except InputError:
+        yield
+    except (InputError, KeyboardInterrupt, MemoryError, SystemExit):
         raise
-    except Exception as error:  # openpyxl lets errors of many types through from a damaged file.
+    except PasswordError:
+        raise InputError(f"{source} is an encrypted workbook. Save it with no password.") from None
+    except BaseException as error:  # A panic in compiled code is not an Exception.
         raise InputError(
-            f"{source} is not a sound xlsx workbook ({str(error).splitlines()[:1]}). "
+            f"{source} is not a sound {kind} workbook ({str(error).partition(chr(10))[0][:80]}). "
             "Save it again from a spreadsheet, as xlsx or CSV."
         ) from error
-    notes = [f"read sheet '{chosen.title}'."] if len(book.worksheets) > 1 and not sheet else []
-    return Cells(source, [row for _, row in numbered], [line for line, _ in numbered], "", notes)
 
 
-def _check_archive(data: bytes, source: str) -> None:
+def _checked_archive(data: bytes, source: str) -> bytes:
+    """The workbook with its errors, such as #DIV/0!, as text. calamine would drop them."""
+    if not data.startswith(ZIP):
+        return data
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if problem := archive_format(archive.namelist()):
+            raise InputError(f"{source} {problem}.")
         unpacked = sum(member.file_size for member in archive.infolist())
         limit = min(MAX_UNPACKED_BYTES, max(10**7, _MAX_PACKING_RATIO * len(data)))
         if unpacked > limit:
@@ -55,59 +93,63 @@ def _check_archive(data: bytes, source: str) -> None:
                 f"{source} unpacks to {unpacked // 10**6:,} MB, over the limit of "
                 f"{limit // 10**6} MB for a file of its size. Save the sheet as CSV."
             )
-        if not any(name.startswith("xl/") for name in archive.namelist()):
-            raise InputError(
-                f"{source} is an archive but not an xlsx workbook. "
-                "Unpack it, or save it as xlsx or CSV."
-            )
-        for name in archive.namelist():
-            with archive.open(name) as member:
-                if name.endswith((".xml", ".rels")) and b"<!DOCTYPE" in member.read(65536):
-                    raise InputError(
-                        f"{source} declares XML entities, which are not read. "
-                        "Save it again from a spreadsheet."
-                    )
+        repacked = io.BytesIO()
+        with zipfile.ZipFile(repacked, "w") as copy:
+            for name in archive.namelist():
+                content = archive.read(name)
+                if name.endswith((".xml", ".rels")):
+                    _check_xml(content, source)
+                    content = content.replace(_ERROR_CELL, b' t="str"')
+                copy.writestr(name, content)
+    return repacked.getvalue()
 
 
-def _named_sheet(book: Any, name: str, source: str) -> Any:
-    for sheet in book.worksheets:
-        if sheet.title.strip().casefold() == name.strip().casefold():
-            return sheet
-    if name.isdecimal() and 1 <= int(name) <= len(book.worksheets):
-        return book.worksheets[int(name) - 1]
-    raise InputError(
-        f"{source} has no sheet '{name}'. Set sheet (--sheet) to one of: "
-        f"{', '.join(sheet.title for sheet in book.worksheets)}."
-    )
-
-
-def _only_data_sheet(book: Any, source: str) -> Any:
-    visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    if len(visible) == 1:
-        return visible[0]
-    counts = [
-        sum(any(cell[:1].isdigit() for cell in row) for _, row in islice(_rows(sheet, source), 100))
-        for sheet in visible
-    ]
-    least = _LEAST_DATA_ROWS if max(counts) >= 2 * _LEAST_DATA_ROWS else min(2, max(counts))
-    filled = [sheet for sheet, count in zip(visible, counts, strict=True) if count >= least]
-    if len(filled) > 1:
+def _check_xml(content: bytes, source: str) -> None:
+    if b"<!DOCTYPE" in content[:65536]:
         raise InputError(
-            f"{source} has data on several sheets. Set sheet (--sheet) to one of: "
-            f"{', '.join(sheet.title for sheet in filled)}."
+            f"{source} declares XML entities, which are not read. Save it again from a spreadsheet."
         )
-    return filled[0]
+    # calamine holds a sheet as a full rectangle, so one far cell could take all the memory.
+    if places := _FILLED_CELL.findall(content):
+        last = max({letters for letters, _ in places}, key=lambda each: (len(each), each))
+        width = sum((letter - 64) * 26**n for n, letter in enumerate(reversed(last)))
+        check_size(source, cells=width * max(int(row) for _, row in places))
 
 
-def _rows(sheet: Any, source: str) -> Iterator[tuple[int, Row]]:
-    sheet.reset_dimensions()  # The size that a sheet declares is often wrong.
-    cells = 0
-    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        cells += len(values)
-        check_size(source, rows=line, columns=len(values), cells=cells)
-        row = tuple(map(cell_text, values))
-        if any(row):
-            yield line, row
+def _matching(wanted: str, names: list[str], visible: list[str], source: str) -> list[str]:
+    spelt = wanted.strip().casefold()
+    found = [name for name in names if name.strip().casefold() == spelt][:1]
+    if not found and wanted.isdecimal() and len(wanted) < 6 and int(wanted):
+        found = names[int(wanted) - 1 : int(wanted)]
+    found = found or [name for name in visible if fnmatchcase(name.strip().casefold(), spelt)]
+    if not found:
+        raise InputError(
+            f"{source} has no sheet '{wanted}'. Set sheet (--sheet) to one of: {', '.join(names)}."
+        )
+    return found
+
+
+def _with_data(sheets: list[Cells]) -> list[Cells]:
+    """Leaves out covers and notes. A short sheet stays if it has a long one's header."""
+    is_data = [[any(cell[:1].isdigit() for cell in row) for row in s.rows[:100]] for s in sheets]
+    counts = list(map(sum, is_data))
+    least = _LEAST_DATA_ROWS if max(counts) >= 2 * _LEAST_DATA_ROWS else min(2, max(counts))
+    headers = [
+        {row for row, flag in zip(sheet.rows, flags, strict=False) if all(row[:2]) and not flag}
+        for sheet, flags in zip(sheets, is_data, strict=True)
+    ]
+    usual = headers[counts.index(max(counts))]
+    return [
+        sheet
+        for sheet, count, header in zip(sheets, counts, headers, strict=True)
+        if count >= least or (count and header & usual)
+    ]
+
+
+def _cells(values: list[list[Any]], source: str, sheet: str) -> Cells:
+    rows = [tuple(map(cell_text, row)) for row in values]
+    lines = [line for line, row in enumerate(rows, 1) if any(row)]
+    return Cells(source, [rows[line - 1] for line in lines], lines, sheet=sheet)
 
 
 def cell_text(value: Any) -> str:
@@ -117,7 +159,11 @@ def cell_text(value: Any) -> str:
     if isinstance(value, float):
         text = repr(float(value)).removesuffix(".0")
         return f"{text}0" if text[-4:-3] == "." else text  # 1.234 might be over a thousand.
+    if type(value) is date:
+        value = datetime.combine(value, time())
     if isinstance(value, datetime):
+        if value.tzinfo:  # Arithmetic would lose which of a repeated hour is meant.
+            return value.isoformat(" ")
         if value.year > 1900:
             return (value + timedelta(seconds=0.5)).isoformat(" ", "seconds")
         value = value - datetime(1899, 12, 31)  # How a spreadsheet holds 24:00.

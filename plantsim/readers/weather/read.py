@@ -18,13 +18,14 @@ from plantsim.readers.checking import check
 from plantsim.readers.series import quantities, units
 from plantsim.readers.series.align import Reach, align
 from plantsim.readers.series.calendars import bare_stamps, lacks_leap_day
-from plantsim.readers.series.columns import explain_shared_stamp, select_rows
 from plantsim.readers.series.gaps import fill_gaps, trim_ends
 from plantsim.readers.series.grid import Explain, lay_out
 from plantsim.readers.series.parse import numbers_of, refuse_options
 from plantsim.readers.series.read import labelled, settled
 from plantsim.readers.series.record import DAY, Grid, Reading, Record, Stamps, moment
+from plantsim.readers.series.rows import explain_shared_stamp, select_rows
 from plantsim.readers.series.sources import OpenFile, remembered
+from plantsim.readers.series.stated_units import find_unit
 from plantsim.readers.series.time_columns import TimeColumns, stamps_of_index
 from plantsim.readers.series.zones import ZoneRules, fixed_zone
 from plantsim.readers.series_spec import FileOptions
@@ -68,8 +69,17 @@ def read_weather(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
 def parse_weather_file(file: OpenFile, options: FileOptions, zone: tzinfo | None) -> Record:
     def read() -> Record:
         weather = published_format(file) or WeatherTable("table", file.table, unit=None)
+        if weather.format != "table" and file.is_in_parts:
+            raise InputError(
+                f"{file.source}: {weather.format} is read from one file and one sheet. Choose one."
+            )
         reading = Reading(
-            file.source, options, zone, weather.table.row_word, [*weather.table.notes]
+            file.source,
+            options,
+            zone,
+            weather.table.row_word,
+            [*weather.table.notes],
+            weather.table.parts,
         )
         table = select_rows(replace(weather.table, notes=reading.notes), reading)
         times = TimeColumns(table, reading)
@@ -182,7 +192,7 @@ def _temperature_unit(
             )
         return weather.unit
     if given or units.temperature_unit(name) or not weather.unit:
-        unit = quantities.find_unit(weather.table, name, "temperature", reading)
+        unit = find_unit(weather.table, name, "temperature", reading)
         return unit or quantities.assumed_temperature_unit(raw, name, reading)
     if weather.has_reports:
         reading.notes.append(

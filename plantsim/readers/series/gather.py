@@ -1,0 +1,391 @@
+"""A series' values and stamps, gathered from all its files, sheets, blocks, columns and rows."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from plantsim.common.arrays import Floats, Ints
+from plantsim.common.errors import InputError
+from plantsim.readers.series import quantities, rows
+from plantsim.readers.series.calendars import bare_stamps, bare_step
+from plantsim.readers.series.columns import choose_column, column_terms, value_columns
+from plantsim.readers.series.day_rows import find_day_columns, unfold
+from plantsim.readers.series.grid import Explain
+from plantsim.readers.series.record import Reading, Stamps, counted, option, spell
+from plantsim.readers.series.sources import OpenFile
+from plantsim.readers.series.stated_clocks import clock_in_title
+from plantsim.readers.series.stated_units import labelled_units, row_units, title_units
+from plantsim.readers.series.sums import added, side_by_side, take_turns
+from plantsim.readers.series.time_columns import TimeColumns
+from plantsim.readers.series.units import Unit
+from plantsim.readers.series_spec import Kind
+from plantsim.readers.tables.numbers import proven_mark
+from plantsim.readers.tables.parts import LINES_PER_PART
+from plantsim.readers.tables.table import AbsentError, Table, joined, listing, words
+
+_MOST_TERMS = 60
+
+
+@dataclass(frozen=True)
+class Column:
+    """`unit` is None where the source names none. `is_typed` values come from code.
+
+    `explain` may say why two rows share a time, and `complete` how to take in what fills a gap.
+    `mixture` is the refusal if uneven rows are really of several series.
+    """
+
+    name: str
+    values: Floats
+    stamps: Stamps
+    unit: Unit | None
+    named: bool = True
+    is_typed: bool = False
+    explain: Explain | None = None
+    complete: Callable[[], str | None] = lambda: None
+    mixture: Callable[[], InputError | None] = lambda: None
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """One column of one table. `rows` gives each value's row, and `stamps` is None if bare."""
+
+    name: str
+    values: Floats
+    stamps: Stamps | None
+    unit: Unit | None
+    selection: rows.Selection
+    times: TimeColumns
+    columns: list[int]
+    rows: Ints
+    term: int
+
+    @property
+    def table(self) -> Table:
+        return self.selection.table
+
+    @property
+    def part(self) -> str:
+        return self.table.place(0)
+
+
+def gather(file: OpenFile, kind: Kind, reading: Reading, role: str | None) -> Column:
+    pieces = _pieces(file, kind, reading, role)
+    pieces = _in_one_unit(_on_one_calendar(pieces, file, reading), reading)
+    first = pieces[0]
+    names = list(dict.fromkeys(piece.name for piece in pieces))
+    if first.stamps is None:
+        stamps, values = _bare(pieces, file, reading)
+        return Column(" + ".join(names), values, stamps, first.unit, first.table.named)
+    stamps = Stamps.joined([piece.stamps for piece in pieces if piece.stamps])
+    values = np.concatenate([piece.values for piece in pieces])
+    owners = np.repeat(np.arange(len(pieces)), [len(piece.values) for piece in pieces])
+    origins = np.concatenate([piece.rows for piece in pieces])
+    _check_parts(pieces, stamps, file, reading)
+    terms, labels = _terms(pieces)
+    if len(labels) > 1:
+        is_sum = any(piece.selection.is_sum or piece.term for piece in pieces)
+        kept, values = _summed(stamps, values, terms, labels, is_sum, kind, reading)
+        stamps, owners, origins = stamps.take(kept), owners[kept], origins[kept]
+
+    def explain(one: int, other: int) -> str | None:
+        piece, second = pieces[owners[one]], pieces[owners[other]]
+        if piece.name != second.name and piece.term == second.term:
+            return f"Set {option('column')} to one of {listing(names)}."
+        reason = None
+        if piece.table is second.table:
+            pair = origins[one], origins[other]
+            reason = rows.explain_shared_stamp(piece.table, piece.times.used, *pair, piece.columns)
+        if reason or values[one] == values[other]:
+            return reason
+        return _explain_parts(stamps.lines[[one, other]], reading)
+
+    skip = {*first.times.used, *first.columns, *first.selection.wanted}
+    rows.note_several_meters(first.table, skip, reading)
+    return Column(
+        " + ".join(names) if any(piece.term for piece in pieces) else names[0],
+        values,
+        stamps,
+        first.unit,
+        first.table.named,
+        explain=explain,
+        complete=lambda: _completion(first, kind),
+        mixture=lambda: rows.several_series(first.table, skip, reading),
+    )
+
+
+def _alike(tables: list[Table], kind: Kind) -> list[Table]:
+    """Joins the parts that are laid out alike, so that their dates are read in one order."""
+    groups: dict[Hashable, list[Table]] = defaultdict(list)
+    firsts: dict[str, tuple[Table, str | None]] = {}
+    for table in tables:
+        sheet = str(table.parts[table.lines[0] // LINES_PER_PART])
+        if sheet not in firsts:
+            mark = proven_mark(cell for row in table.rows[:200] for cell in row)
+            firsts[sheet] = table, mark if table.separator else None
+        first, mark = firsts[sheet]
+        # What stands above the first block holds for the others, unless they name their own unit.
+        is_own = labelled_units(table) or (title_units(table, kind) and not labelled_units(first))
+        if table is not first and (not is_own or clock_in_title(first)):
+            own = table.preamble if is_own else first.preamble
+            clock = [(f"Time zone: {name}",) for name in [clock_in_title(first)] if name]
+            table = replace(table, preamble=[*clock, *own])
+        stated = (*labelled_units(table), title_units(table, kind), clock_in_title(table))
+        groups[*table.header, table.separator, mark, stated, table.default_where].append(table)
+    return [joined(group) for group in groups.values()]
+
+
+def _pieces(file: OpenFile, kind: Kind, reading: Reading, role: str | None) -> list[_Piece]:
+    tables = _alike(file.tables, kind)
+    if len({tuple(table.header) for table in tables}) > 1 and (error := file.unchosen_sheets()):
+        raise error
+    terms = column_terms(tables, reading)
+    pieces: list[_Piece] = []
+    absent: list[tuple[Table, AbsentError]] = []
+    unmatched = []
+    for table in tables:
+        reading.notes.extend(table.notes)
+        try:
+            selection = rows.Selection(replace(table, notes=reading.notes), reading)
+        except AbsentError as error:
+            absent.append((table, error))
+            continue
+        unmatched.append(selection.unmatched)
+        times = TimeColumns(selection.table, reading)
+        for number, term in enumerate(terms):
+            own = replace(reading, options=reading.options.model_copy(update={"column": term}))
+            try:
+                pieces.append(_piece(file, selection, times, number, kind, own, role))
+            except AbsentError as error:
+                absent.append((table, error))
+    if len({piece.term for piece in pieces}) < len(terms):
+        raise absent[-1][1]
+    if reading.options.where and all(unmatched) and not tables[0].default_where:
+        raise unmatched[0][0]
+    used = {int(piece.selection.whole.lines[0]) for piece in pieces}
+    for table in [table for table, _ in absent if table.lines[0] not in used][:3]:
+        reading.notes.append(
+            f"{counted(len(table), 'row')} from {table.place(0)} on are left out, as that part "
+            "lacks the column or the rows that were asked for."
+        )
+    return pieces
+
+
+def _piece(
+    file: OpenFile,
+    selection: rows.Selection,
+    times: TimeColumns,
+    term: int,
+    kind: Kind,
+    reading: Reading,
+    role: str | None,
+) -> _Piece:
+    table = selection.table
+    stamps: Stamps | None
+    if day := find_day_columns(table, times, reading):
+        stamps, values, origins = unfold(table, day, times.dates_alone(), reading)
+        name, columns = day.name or "value", day.columns
+    else:
+        columns = [choose_column(table, times.used, reading, kind, role)]
+        name, origins = table.header[columns[0]], np.arange(len(table))
+        values = table.numbers(columns[0], allow_missing=True)
+        if stamps := file.stamps(times):
+            zone, mark = stamps.local_zone or file.local_zone, stamps.mark
+            stamps = replace(
+                stamps, local_zone=zone, mark="range" if table.blanks_are_gaps else mark
+            )
+    if not getattr(reading.options, "cumulative", False):
+        values = quantities.without_codes(values, kind, name, reading)
+    is_filled = np.bincount(origins, ~np.isnan(values), len(table)) > 0
+    unit, factors = row_units(table, name, columns, times.used, is_filled, kind, reading)
+    if factors is not None:
+        values = values * factors[origins]
+    return _Piece(name, values, stamps, unit, selection, times, columns, origins, term)
+
+
+def _on_one_calendar(pieces: list[_Piece], file: OpenFile, reading: Reading) -> list[_Piece]:
+    """Leaves out a sheet of totals. Parts that tell the time in other ways are refused."""
+
+    def calendar(piece: _Piece) -> Hashable:
+        stamps = piece.stamps
+        return stamps and (stamps.dated, stamps.utc_offsets is None, stamps.mark == "end")
+
+    def is_summary(piece: _Piece) -> bool:
+        is_sheet = piece.table.parts[piece.table.lines[0] // LINES_PER_PART].sheet
+        return bool(is_sheet) and (piece.stamps is None or piece.stamps.monthly)
+
+    usual = max(pieces, key=lambda piece: len(piece.values))
+    if not is_summary(usual):
+        for piece in filter(is_summary, pieces):
+            reading.notes.append(f"the rows from {piece.part} on have no days, and are left out.")
+        pieces = [piece for piece in pieces if not is_summary(piece)]
+    for piece in pieces:
+        if calendar(piece) != calendar(usual):
+            raise file.unchosen_sheets() or InputError(
+                f"{piece.part}: its times are not given as in {usual.part}. Give all parts dates "
+                "with a year, offsets from UTC and end stamps alike, or leave this part out."
+            )
+    return pieces
+
+
+def _in_one_unit(pieces: list[_Piece], reading: Reading) -> list[_Piece]:
+    first = pieces[0]
+    converted = []
+    for piece in pieces:
+        if piece.unit and first.unit and piece.unit.quantity == first.unit.quantity:
+            converted.append(replace(piece, values=piece.unit.convert(piece.values, first.unit)))
+        elif piece.unit == first.unit:
+            converted.append(piece)
+        else:
+            one, other = (each.unit.name if each.unit else "no unit" for each in (piece, first))
+            raise InputError(
+                f"{piece.part}: '{piece.name}' is in {one}, but '{first.name}' is in {other}. "
+                f"Name the same kind of unit in both, or set {option('column')} to one of them."
+            )
+    return converted
+
+
+def _check_parts(pieces: list[_Piece], stamps: Stamps, file: OpenFile, reading: Reading) -> None:
+    """Parts that nobody asked to join must follow one another. Says what was joined."""
+    spans: dict[str, tuple[int, int]] = {}
+    numbers, wall = stamps.lines // LINES_PER_PART, stamps.wall
+    for rows_of_part in np.split(np.arange(len(wall)), np.flatnonzero(np.diff(numbers)) + 1):
+        name, own = str(reading.parts[numbers[rows_of_part[0]]]), wall[rows_of_part]
+        first, last = spans.get(name, (own[0], own[0]))
+        spans[name] = min(first, own.min()), max(last, own.max())
+    ordered = np.array(sorted(spans.values()))
+    if (ordered[1:, 0] < ordered[:-1, 1]).any() and (error := file.unchosen_sheets()):
+        raise error
+    if len(spans) > 1:
+        what = "files" if len(spans) == len(file.paths) else "sheets"
+        reading.notes.append(f"its {len(spans)} {what} are read as one series.")
+    names = list(dict.fromkeys(piece.name for piece in pieces if not piece.term))
+    if len(set(map(words, names))) > 1:
+        reading.notes.append(f"the columns {listing(names, 4)} are read as one.")
+    first = pieces[0]
+    may_be_energy = first.unit is None or first.unit.quantity == "energy"
+    if first.selection.wanted and may_be_energy and not reading.options.step_minutes:
+        conditions, is_thinned = first.selection.companions(first.times.used, most=500)
+        if is_thinned and not getattr(reading.options, "cumulative", False):
+            raise reading.error(
+                "where leaves out rows between all those that it keeps, so each value would be "
+                f"spread over too long a step. Remove it, or set {option('where')} to "
+                f"{conditions}. If the longer step is right, set {option('step_minutes')} to it."
+            )
+
+
+def _terms(pieces: list[_Piece]) -> tuple[Ints, list[str]]:
+    """The term of the sum that each value belongs to, and the terms' names."""
+    numbers: dict[tuple[int, str], int] = {}
+    labels: list[str] = []
+    found = []
+    for piece in pieces:
+        of_row = np.empty(len(piece.table), dtype=np.intp)
+        for label, own in piece.selection.terms().items():
+            if (piece.term, label) not in numbers:
+                numbers[piece.term, label] = len(labels)
+                labels.append(label or piece.name)
+            of_row[own] = numbers[piece.term, label]
+        found.append(of_row[piece.rows])
+    return np.concatenate(found), labels
+
+
+def _summed(
+    stamps: Stamps,
+    values: Floats,
+    terms: Ints,
+    labels: list[str],
+    is_sum: bool,
+    kind: Kind,
+    reading: Reading,
+) -> tuple[Ints, Floats]:
+    """The rows that stand for each time, and the sum at each."""
+    kept, places = side_by_side(stamps, terms)
+    if len(kept) == len(values) and not is_sum:
+        return kept, values
+    if len(labels) > _MOST_TERMS:
+        raise reading.error(f"it has over {_MOST_TERMS} terms to add. Choose fewer.")
+    columns = np.full((len(labels), len(kept)), np.nan if is_sum else 0.0)
+    columns[terms, places] = values
+    if not is_sum:
+        clashes = np.flatnonzero((np.nan_to_num(columns) != 0).sum(axis=0) > 1)
+        if clashes.size:
+            both = [labels[n] for n in np.flatnonzero(np.nan_to_num(columns[:, clashes[0]]))]
+            name = reading.options.where[-1].partition("=")[0]
+            fix = f', or add them with "{name}={"+".join(labels)}"' * (kind == "load")
+            raise reading.error(
+                f"{listing(both)} each have a value at {spell(stamps.wall[kept[clashes[0]]])}. "
+                f"Set {option('where')} to choose one{fix}.",
+                stamps.lines[kept[clashes[0]]],
+            )
+    total, idle = added(list(columns))
+    if idle or not is_sum:
+        reading.notes.append(f"{listing(labels, 4)} take turns, and are added.")
+    return kept, total
+
+
+def _explain_parts(lines: Ints, reading: Reading) -> str | None:
+    one, other = (reading.parts[number] for number in lines // LINES_PER_PART)
+    if one.file != other.file:
+        return "Give only the files of one series, and remove a time that they disagree on."
+    if one.sheet != other.sheet:
+        sheets = list(dict.fromkeys(part.sheet for part in reading.parts))
+        return f"Set {option('sheet')} to those of one series, among {listing(sheets)}."
+    if one.block != other.block:
+        blocks = list(dict.fromkeys(part.block for part in reading.parts))
+        return f"The file is in blocks: it {rows.choose_one(rows.BLOCK, blocks)}"
+    return None
+
+
+def _completion(piece: _Piece, kind: Kind) -> str | None:
+    """Advice for a series whose gaps are the turns of another register."""
+    conditions, _ = piece.selection.companions(piece.times.used)
+    if conditions:
+        return f"Other rows fill that gap: set {option('where')} to {conditions}."
+    table, column = piece.table, piece.columns[0]
+    if kind != "load" or len(piece.columns) > 1:
+        return None
+    found, total = [column], piece.values
+    for other in value_columns(table, {*piece.times.used, column})[:_MOST_TERMS]:
+        values = table.numbers(other, allow_missing=True)
+        if rows.likeliest([table.header[other], ""]) and take_turns(total, values).any():
+            found, total = [*found, other], added([total, values])[0]
+    if len(found) == 1:
+        return None
+    terms = "+".join(map(table.name_for_option, found))
+    return f'Another column fills that gap: set {option("column")} to "{terms}".'
+
+
+def _bare(pieces: list[_Piece], file: OpenFile, reading: Reading) -> tuple[Stamps, Floats]:
+    """Values with no times, which run on from 1 January in the order of their parts."""
+    if error := file.unchosen_sheets():
+        raise error
+    stems = {re.sub(r"\d+", "", str(path)) for path in file.paths}
+    lines = np.concatenate([piece.table.lines for piece in pieces if not piece.term])
+    if (file.is_pattern and len(stems) > 1) or (np.diff(lines) < 0).any():
+        raise reading.error(
+            "its parts have no times, and nothing else tells their order. List the files in "
+            "order, each with the same header, or add a time column."
+        )
+    terms = [
+        np.concatenate([piece.values for piece in pieces if piece.term == term])
+        for term in sorted({piece.term for piece in pieces})
+    ]
+    if len(set(map(len, terms))) > 1:
+        raise reading.error("the columns to add differ in length. Add a time column.")
+    values = added(terms)[0]
+    is_register = getattr(reading.options, "cumulative", False)
+    if np.isnan(values[0]) and bare_step(len(values) - 1):
+        lines, values = lines[1:], values[1:]  # A dash in a row of units.
+    elif values[0] == 0 and lines[0] == 1 and bare_step(len(values) - 1) and not is_register:
+        lines, values = lines[1:], values[1:]
+        reading.notes.append("the 0 on line 1 is taken for the header that pandas writes.")
+    span = int(lines[-1] - lines[0]) + 1
+    if span > len(values) > 0.9 * span and not bare_step(len(values)):
+        # In a single column an empty cell is a blank line.
+        spaced = np.full(span, np.nan)
+        spaced[lines - lines[0]] = values
+        lines, values = np.arange(span) + lines[0], spaced
+    return bare_stamps(lines, reading, 60 if pieces[0].times.counts_hours() else None), values
