@@ -61,8 +61,8 @@ def inspect_file(path: Files, *, kind: FileKind | None = None, **options: Any) -
 
 def _kind_of(file: OpenFile, options: SeriesOptions) -> FileKind:
     """What the unit option says, or else the chosen column by its name and its own unit."""
-    if published_format(file):
-        return "weather"
+    if weather := published_format(file):
+        return "load" if weather.format == "PVGIS" and options.column == "P" else "weather"
     table, names, unit_texts = _chosen(file, options)
     is_priced = bool(names) and all(suits(name, "price") for name in names)
     if options.unit and (given := load_unit(options.unit)) and not names_money(options.unit):

@@ -147,3 +147,9 @@ def test_other_formats_are_refused_by_name(cli, tmp_path, line, name):
     done = cli("inspect", write(tmp_path, [line, "1,2,3", "4,5,6"]))
     assert done.status == 2
     assert name in done.err
+
+
+def test_a_named_column_reads_daily_summaries_as_a_plain_table(tmp_path):
+    rows = [f"X,2023-07-0{day},{day + 20},30,10" for day in (1, 2, 3)]
+    path = write(tmp_path, ["STATION,DATE,TAVG,TMAX,TMIN", *rows])
+    assert list(read_weather(path, column="TAVG").ambient_c) == [21, 22, 23]

@@ -300,6 +300,12 @@ def test_the_pv_output_of_pvgis_is_no_pressure(tmp_path):
     np.testing.assert_array_equal(weather.ambient_c, CELSIUS)
 
 
+def test_the_pv_output_of_pvgis_is_watts_in_utc(cli, tmp_path):
+    found = cli("inspect", pvgis_with_pv(tmp_path), "--column", "P", "--json").json
+    assert (found["kind"], found["start"]) == ("load", "2023-06-01T00:00:00+00:00")
+    assert found["total_kwh"] == pytest.approx(48 * (900 + 947) / 2 / 1000)
+
+
 def test_a_column_p_that_is_no_pressure_is_left_out(tmp_path):
     weather = read_weather(plain(tmp_path, "temp_c,P", CELSIUS, np.arange(48) * 50))
     assert "does not look like air pressure" in notes(weather)

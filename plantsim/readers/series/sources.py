@@ -16,6 +16,7 @@ from plantsim.common.errors import InputError
 from plantsim.common.limits import MAX_FILE_BYTES
 from plantsim.readers.series.green_button import read_green_button
 from plantsim.readers.series.nem12 import is_nem12, read_nem12
+from plantsim.readers.series.pvgis import with_pvgis_conventions
 from plantsim.readers.series.record import Record, Stamps
 from plantsim.readers.series.stated_units import labelled_units
 from plantsim.readers.series.time_columns import TimeColumns
@@ -150,7 +151,7 @@ class OpenFile:
         for cells in sheets:
             try:
                 blocks = [read_nem12(cells, decimal)] if is_nem12(cells) else None
-                blocks = blocks or as_blocks(cells, decimal)
+                blocks = blocks or list(map(with_pvgis_conventions, as_blocks(cells, decimal)))
             except NoRowsError as error:
                 without_rows.append((cells.sheet, error))
                 continue

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from plantsim.common.errors import InputError
+from plantsim.readers.series.pvgis import with_pvgis_conventions
 from plantsim.readers.series.sources import OpenFile
 from plantsim.readers.tables.cells import Cells, split_text
 from plantsim.readers.tables.numbers import is_number
@@ -52,7 +53,7 @@ def published_format(file: OpenFile) -> WeatherTable | None:
             return read_lines(file)
     if head.startswith("LOCATION,"):  # Only the first of an EPW's 35 columns are needed.
         return read_epw(split_text(file.text, file.source, ".", most_columns=14), head, None)
-    refuse_unread_format(head, file.source)
+    refuse_unread_format(head, file.source, has_column=bool(file.options.column))
     cells = file.cells
     head = "\n".join(" ".join(row) for row in cells.rows[:40])[:20_000].lower()
     readers: dict[str, Callable[[Cells, str, str | None], WeatherTable | None]] = {
@@ -106,17 +107,12 @@ def _pvgis(cells: Cells, head: str, decimal: str | None) -> WeatherTable:
     first = next((n for n, row in enumerate(cells.rows) if row[0].lower().startswith("time")), 0)
     return WeatherTable(
         "PVGIS",
-        with_pv_power(as_table(rows_from(cells, first), decimal)),
+        with_pvgis_conventions(as_table(rows_from(cells, first), decimal)),
         "start",
         0.0,
         longitude=site_figure(_after(r"longitude \(decimal degrees\):", head), -180, 180),
         elevation_m=elevation_in(_after(r"elevation \(m\):", head)),
     )
-
-
-def with_pv_power(table: Table) -> Table:
-    """PVGIS calls a PV system's output P, as other files do pressure."""
-    return replace(table, header=["P [W]" if name == "P" else name for name in table.header])
 
 
 def _nasa_power(cells: Cells, head: str, decimal: str | None) -> WeatherTable:
@@ -175,7 +171,7 @@ def _from_json(file: OpenFile) -> WeatherTable:
         if "outputs" in data:
             rows = data["outputs"].get("tmy_hourly") or data["outputs"]["hourly"]
             table = _table_of({name: [row[name] for row in rows] for name in rows[0]}, file.source)
-            table = with_pv_power(table)
+            table = with_pvgis_conventions(table)
             place = data["inputs"]["location"]
             longitude = site_figure(place["longitude"], -180, 180)
             return WeatherTable(

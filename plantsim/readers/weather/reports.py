@@ -32,8 +32,8 @@ class Reports:
         )
         if extra := len(slots) - len(distinct):
             reading.notes.append(
-                f"each step takes the report nearest to minute {usual}; "
-                f"{counted(extra, 'other report')} serve only where that lacks a value."
+                f"each step takes the report nearest to minute {usual}, and turns to the rest "
+                f"({counted(extra, 'report')}) only where that lacks a value."
             )
         days, minutes = np.divmod(distinct * step + usual, DAY)
         rows = self._order[firsts]

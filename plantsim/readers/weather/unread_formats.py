@@ -9,18 +9,20 @@ _HOURLY = "Download the station's hourly data, as NOAA LCD or ISD"
 _PLAIN = "Convert it to EPW, or to CSV with the columns time and ambient_c"
 
 # What one of the first lines holds: the format, and the fix.
-_FORMATS = {
+_TABLES = {
     r"\bTEMP_ATTRIBUTES\b.*\bDEWP\b|^STN--- WBAN": ("NOAA GSOD, with daily means", _HOURLY),
     r"^[A-Z]{2}\w{9}\d{6}(?:TMAX|TMIN|TAVG|PRCP)|^\W?STATION\W(?=.*\bTMAX\b)(?=.*\bTMIN\b)": (
         "NOAA GHCN-Daily, with daily extremes",
         _HOURLY,
     ),
     r"\btemperature_Measurement_Code\b": ("NOAA GHCNh", "Download the station as NOAA LCD"),
+    r"^Conventions,G,BADC-CSV": ("Met Office MIDAS (BADC-CSV)", _PLAIN),
+}
+_OTHERS = {
     r"^ *USAF +WBAN +YR--MODAHRMN": ("NOAA's abbreviated ISD listing", _HOURLY),
     r"^~\d{5} .* [NS] ?\d+ +\d+ +[EW] ?\d+|^~YR MO DA HR": ("SAMSON", _PLAIN),
     r"^(?:\d{12} )?(?:METAR |SPECI )?[A-Z]{4} \d{6}Z ": ("METAR reports", _HOURLY),
     r"^#? ?STN, *YYYYMMDD,": ("KNMI station data, in tenths of a degree", _PLAIN),
-    r"^Conventions,G,BADC-CSV": ("Met Office MIDAS (BADC-CSV)", _PLAIN),
     r"^\w{7}[A-Z]\d{14}.{100}": ("CWEEDS or CWEC (WY3)", _EPW),
     r"^weather_data_file_units\b": ("Daysim WEA, which has no temperature", _EPW),
     r"^ *SizingPeriod:DesignDay *,": ("EnergyPlus design days (DDY)", _EPW),
@@ -35,7 +37,8 @@ _FORMATS = {
 }
 
 
-def refuse_unread_format(head: str, source: str) -> None:
-    for pattern, (name, fix) in _FORMATS.items():
+def refuse_unread_format(head: str, source: str, *, has_column: bool) -> None:
+    """A user who names a column may read one of the tables as a plain one."""
+    for pattern, (name, fix) in (_OTHERS if has_column else _TABLES | _OTHERS).items():
         if re.search(pattern, head, re.MULTILINE):
             raise InputError(f"{source} is in a weather format that is not read: {name}. {fix}.")
