@@ -75,13 +75,8 @@ def as_list(value: Any) -> Any:
     return list(value) if isinstance(value, list | tuple) else [value]
 
 
-def refuse_spelt_number(text: str) -> None:
-    """For a validator: a text that is a number in another spelling, as 0,26 and 85% are."""
-    if advice := _number_advice(text):
-        raise ValueError(advice)
-
-
-def _number_advice(text: str) -> str | None:
+def number_advice(text: str) -> str | None:
+    """How to write a text that is a number in another spelling, as 0,26 and 85% are."""
     found = _SPELT_NUMBER.fullmatch(text.strip()[:80])
     if not found:
         return None
@@ -241,8 +236,8 @@ def _describe(model: type[BaseModel], problem: Mapping[str, Any]) -> str:
     if problem["type"] == "model_type":
         message = "should be a table of keys"
     wants_number = problem["type"] in ("float_type", "int_type", "float_parsing", "int_parsing")
-    if wants_number and isinstance(given := problem["input"], str) and _number_advice(given):
-        message = str(_number_advice(given))
+    if wants_number and isinstance(given := problem["input"], str) and number_advice(given):
+        message = str(number_advice(given))
     elif problem["type"] != "value_error":
         message = f"{message.removeprefix('Input ')}, not {repr(problem['input'])[:60]}"
     message += "" if message.endswith((".", "?")) else "."

@@ -65,10 +65,13 @@ def _kind_of(file: OpenFile, options: SeriesOptions) -> FileKind:
         return "load" if weather.format == "PVGIS" and options.column == "P" else "weather"
     table, names, unit_texts = _chosen(file, options)
     is_priced = bool(names) and all(suits(name, "price") for name in names)
-    if options.unit and (given := load_unit(options.unit)) and not names_money(options.unit):
+    unit = options.unit or "".join(unit_texts[:1])
+    if (given := load_unit(unit)) and not names_money(unit):
         # MWh alone is a price's unit only under a header that can mean nothing else.
         is_vague = any(names_use(name) or "tariff" in words(name) for name in names)
-        is_priced &= given.quantity != "power" and not is_vague
+        is_strict = any(price_unit(name) for name in names) and not options.unit
+        if is_priced and not is_strict and (is_vague or given.quantity == "power"):
+            return "load"
     if is_priced and not suits(options.unit or "", "factor"):
         return "price"
     for texts in ([options.unit or ""], names, unit_texts):

@@ -14,7 +14,7 @@ import pandas as pd
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from plantsim.common.errors import suggest
-from plantsim.readers.checking import NonNegative, Number, Section, as_list, refuse_spelt_number
+from plantsim.readers.checking import NonNegative, Number, Section, as_list
 
 Kind = Literal["load", "price", "fuel-price", "factor", "temperature"]
 Fill = Literal["interpolate", "previous", "week", "zero"]
@@ -67,8 +67,6 @@ def _as_files(value: Any) -> Any:
     names = [_as_text(each) for each in as_list(value)]
     if not names or not all(isinstance(name, str) and name.strip() for name in names):
         raise ValueError(f"should be a path, a pattern or a list of these, not {value!r:.60}")
-    if len(names) == 1 and not os.path.exists(names[0]):  # noqa: PTH110
-        refuse_spelt_number(names[0])
     return names[0] if len(names) == 1 else tuple(names)
 
 

@@ -30,7 +30,9 @@ def held(seconds, numbers, minutes=15):
     return np.repeat(numbers, lengths).reshape(-1, step).mean(axis=1)
 
 
-@pytest.mark.parametrize(("least", "most"), [(0, 50), (0, 200), (100, 280), (-90, 90), (120, 121)])
+@pytest.mark.parametrize(
+    ("least", "most"), [(0, 50), (0, 200), (100, 280), (-90, 90), (120, 121), (300, 500), (0, 880)]
+)
 @pytest.mark.parametrize(("unit", "kw"), [("kW", 1), ("kWh", 4)])
 @pytest.mark.parametrize("marks", ["start", "end"])
 def test_late_stamps(tmp_path, least, most, unit, kw, marks):
@@ -209,13 +211,13 @@ def test_round_off_below_zero(tmp_path):
 
 @pytest.mark.parametrize("minutes", [15, 60])
 @pytest.mark.parametrize("steps_off", [-1, 1, 2])
-def test_a_logger_that_changes_its_clock_off_time(tmp_path, minutes, steps_off):
-    times = stamps("2025-03-08", 192, minutes, "America/Chicago")
-    change = np.argmax(times >= "2025-03-09 03:00") + steps_off
-    written = after(3600 * (np.arange(192) >= change), stamps("2025-03-08", 192, minutes))
-    assert_series(
-        read_series(timed(tmp_path, written, LOAD), timezone="America/Chicago"), times, LOAD
-    )
+@pytest.mark.parametrize(("first", "jump"), [("2025-03-08", 3600), ("2025-11-01", -3600)])
+def test_a_logger_that_changes_its_clock_off_time(tmp_path, minutes, steps_off, first, jump):
+    times = stamps(first, 192, minutes, "America/Chicago")
+    change = 26 * 60 // minutes + steps_off
+    written = after(jump * (np.arange(192) >= change), stamps(first, 192, minutes))
+    series = read_series(timed(tmp_path, written, LOAD), timezone="America/Chicago")
+    assert_series(series, times, LOAD)
 
 
 def test_a_year_of_24_hour_days_by_either_clock(tmp_path):

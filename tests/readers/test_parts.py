@@ -245,3 +245,9 @@ def test_a_block_in_another_unit(tmp_path):
         *rows(TIMES[24:], LOAD[24:] / 1000),
     ]
     assert_series(read_series(write(tmp_path, lines)), TIMES, LOAD)
+
+
+def test_rows_left_out_still_show_the_decimal_mark(tmp_path):
+    body = [f"{time:%F %R},{cells}" for time in TIMES for cells in ('in,"5,162"', 'out,"0,000"')]
+    series = read_series(write(tmp_path, ["time,flow,kWh", *body]), where="flow=in")
+    assert_series(series, TIMES, 5.162)

@@ -102,3 +102,11 @@ def test_a_register_logged_at_each_pulse(tmp_path):
     times = TIMES[0] + pd.to_timedelta(seconds, "s")
     path = timed(tmp_path, times, 700 + np.arange(301), "time,kWh", spelling="%F %T")
     assert read_series(path, cumulative=True, step_minutes=60).sum() == pytest.approx(300)
+
+
+def test_an_idle_register_that_wobbles(tmp_path):
+    use = USE * (HOURS[1:] % 24 == 7)
+    path = timed(tmp_path, TIMES, register(use) + HOURS % 2 / 100, "time,kWh")
+    with pytest.raises(InputError, match="cumulative"):
+        read_series(path)
+    np.testing.assert_allclose(read_series(path, cumulative=True), use, atol=0.011)

@@ -115,6 +115,7 @@ def test_rows_in_different_units(tmp_path):
         ("Consumption at peak price (kWh)", "{}", {}, "load"),
         ("Tariff (ct/kWh)", "{}", {}, "price"),
         ("Import tariff", "0.{:.0f}", {}, "price"),
+        ("Night tariff,Unit", "{},kWh", {}, "load"),
         ("Price", "{}", {"unit": "MWh"}, "price"),
         ("Use,Unit,Spot,Unit", "{0},kWh,{0},EUR/MWh", {"column": "Spot"}, "price"),
         ("Use,Unit,Spot,Unit", "{0},kWh,{0},EUR/MWh", {"column": "Use"}, "load"),
@@ -191,3 +192,12 @@ def test_a_gas_price_by_volume(tmp_path):
     path = table(tmp_path, ["time,Price ($/Mcf)"])
     series = read_series(path, kind="fuel-price", heating_value="1000 Btu/ft3")
     np.testing.assert_allclose(series, LOAD / 10 / THERM_KWH, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "header", ["kW at the 11 kV feeder", "Load (11 kV) kW", "Use kW-hr", "T1 \uff08kWh\uff09"]
+)
+def test_other_units_among_a_header_s_words(tmp_path, header):
+    series = read_series(table(tmp_path, [f"time,{header}"]))
+    assert_series(series, TIMES, LOAD)
+    assert not series.attrs["notes"]

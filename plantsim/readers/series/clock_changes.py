@@ -39,13 +39,15 @@ def to_instants(rows: LocalRows, zone: tzinfo, reading: Reading) -> tuple[Ints, 
     shifts = (0, rows.step) if rows.marks_end else (0,)
     trials = [_Trial(rules, starts + shift, shift, rows, keep, second) for shift in shifts]
     best = min(trials, key=lambda trial: trial.faults)
-    if best.impossible.any() and not rows.uneven:
-        mended = _Trial(rules, _with_skip_in_place(starts, rows.step, rules), 0, rows, keep, second)
-        if not mended.impossible.any():
+    if best.faults and not rows.uneven:
+        moved, again = _with_changes_in_place(starts, rows.step, rules)
+        mended = _Trial(rules, moved, 0, rows, keep, second | again)
+        if mended.faults < best.faults and (moved != starts).any():
             reading.notes.append(
-                f"the hour that the clocks skip is missing a little off its place "
-                f"({reading.row(rows.lines[best.impossible.argmax()])}), so the rows there are "
-                "read one after another. If it is a gap in standard time, set clock to standard."
+                f"its clock changes a little before or after that of {zone} "
+                f"({reading.row(rows.lines[np.argmax(moved != starts)])}), so the rows there are "
+                "read one after another. If the zone is another, set timezone; if the clock "
+                "does not change, set clock to standard."
             )
             best = mended
     if clock is None and best.ignores_changes():
@@ -69,17 +71,19 @@ def to_instants(rows: LocalRows, zone: tzinfo, reading: Reading) -> tuple[Ints, 
     return best.utc, best.keep
 
 
-def _with_skip_in_place(starts: Ints, step: int, rules: ZoneRules) -> Ints:
-    """Wall times for a logger that put its clock forward up to two hours early or late."""
-    moved = starts.copy()
+def _with_changes_in_place(starts: Ints, step: int, rules: ZoneRules) -> tuple[Ints, Bools]:
+    """Wall times for a logger that changes its clock up to two hours early or late.
+
+    Also which rows then come after the clocks go back.
+    """
+    moved, again = starts.copy(), np.zeros(len(starts), dtype=bool)
     for time, jump in rules.each_change():
-        near = np.flatnonzero((starts >= time - 120 - step) & (starts <= time + jump + 120))
-        times = np.unique(starts[near])
-        gaps = np.flatnonzero(np.diff(times) != step)
-        if jump > 0 and len(gaps) == 1 and np.diff(times)[gaps[0]] == step + jump:
-            elapsed = starts[near] - jump * (starts[near] > times[gaps[0]])
-            moved[near] = elapsed + jump * (elapsed >= time)
-    return moved
+        near = np.flatnonzero(np.abs(starts - (time + jump // 2)) <= 150 + step)
+        odd = np.flatnonzero(np.diff(starts[near]) != step)
+        if len(odd) == 1 and np.diff(starts[near])[odd[0]] == step + jump:
+            elapsed = starts[near[0]] + step * np.arange(len(near))
+            moved[near], again[near] = elapsed + jump * (elapsed >= time), elapsed >= time
+    return moved, again
 
 
 class _Trial:

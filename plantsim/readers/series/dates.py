@@ -136,9 +136,13 @@ def _from_numbers(cells: list[str], place: Place) -> Moments:
     return Moments(days, rest, None if is_serial else np.zeros_like(days))
 
 
+def _hour_range(cell: str) -> re.Match[str] | None:
+    return _HOUR_RANGE.fullmatch(" ".join(cell[:80].split()))
+
+
 def _hour_ranges(cells: Sequence[str]) -> list[re.Match[str]] | None:
     """The matches if every cell ends in a range of hours, most of them of up to an hour."""
-    found = [_HOUR_RANGE.fullmatch(cell[:80]) for cell in cells]
+    found = [_hour_range(cell) for cell in cells]
     spans = [span for span in found if span and max(int(span[2]), int(span[4])) <= 25]
     if len(spans) < len(cells) or any(re.search(r"(?i)\d ?[ap]\.?m\b", cell) for cell in cells):
         return None
@@ -158,7 +162,7 @@ def _spelt_ranges(cells: list[str]) -> list[str]:
         return cells
 
     def spelt(cell: str) -> str:
-        if not (span := _HOUR_RANGE.fullmatch(cell[:80])):
+        if not (span := _hour_range(cell)):
             return cell
         start, end = (f"{span[n]:0>2}:{span[n + 1] or '00'}" for n in (2, 4))
         return f"{span[1] or ''} {start} - {end}".strip()

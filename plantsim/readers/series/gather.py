@@ -23,10 +23,11 @@ from plantsim.readers.series.time_columns import TimeColumns
 from plantsim.readers.series.units import Unit
 from plantsim.readers.series_spec import Kind
 from plantsim.readers.tables.numbers import proven_mark
-from plantsim.readers.tables.parts import LINES_PER_PART
+from plantsim.readers.tables.parts import LINES_PER_PART, Part
 from plantsim.readers.tables.table import AbsentError, Table, joined, listing, words
 
 _MOST_TERMS = 60
+_MOST_SUMMARY_ROWS = 23
 
 
 @dataclass(frozen=True)
@@ -73,11 +74,15 @@ class _Piece:
 
 def gather(file: OpenFile, kind: Kind, reading: Reading, role: str | None) -> Column:
     pieces = _pieces(file, kind, reading, role)
-    pieces = _in_one_unit(_on_one_calendar(pieces, file, reading), reading)
+    _check_calendars(pieces, file)
+    pieces = _in_one_unit(pieces)
     first = pieces[0]
     names = list(dict.fromkeys(piece.name for piece in pieces))
     if first.stamps is None:
         stamps, values = _bare(pieces, file, reading)
+        if len(file.paths) > 1:
+            order = listing((path.name for path in file.paths), 4)
+            reading.notes.append(f"it has no times, and its files are read in the order {order}.")
         return Column(" + ".join(names), values, stamps, first.unit, first.table.named)
     stamps = Stamps.joined([piece.stamps for piece in pieces if piece.stamps])
     values = np.concatenate([piece.values for piece in pieces])
@@ -121,10 +126,10 @@ def _alike(tables: list[Table], kind: Kind) -> list[Table]:
     groups: dict[Hashable, list[Table]] = defaultdict(list)
     firsts: dict[str, tuple[Table, str | None]] = {}
     for table in tables:
-        sheet = str(table.parts[table.lines[0] // LINES_PER_PART])
+        sheet = str(_part_of(table))
         if sheet not in firsts:
             mark = proven_mark(cell for row in table.rows[:200] for cell in row)
-            firsts[sheet] = table, mark if table.separator else None
+            firsts[sheet] = table, mark
         first, mark = firsts[sheet]
         # What stands above the first block holds for the others, unless they name their own unit.
         is_own = labelled_units(table) or (title_units(table, kind) and not labelled_units(first))
@@ -137,10 +142,30 @@ def _alike(tables: list[Table], kind: Kind) -> list[Table]:
     return [joined(group) for group in groups.values()]
 
 
+def _without_summaries(tables: list[Table], reading: Reading) -> list[Table]:
+    """A short sheet with a header of its own holds totals or notes, and not more readings."""
+    longest, kept = max(tables, key=len), []
+    for table in tables:
+        part, is_short = _part_of(table), len(table) < _MOST_SUMMARY_ROWS < len(longest)
+        if part.sheet and is_short and table.header != longest.header:
+            reading.notes.append(
+                f"sheet '{part.sheet}' is short and has other columns, and is left out."
+            )
+        else:
+            kept.append(table)
+    return kept
+
+
+def _part_of(table: Table) -> Part:
+    return table.parts[table.lines[0] // LINES_PER_PART]
+
+
 def _pieces(file: OpenFile, kind: Kind, reading: Reading, role: str | None) -> list[_Piece]:
     tables = _alike(file.tables, kind)
-    if len({tuple(table.header) for table in tables}) > 1 and (error := file.unchosen_sheets()):
+    headers = {frozenset(map(words, table.header)) for table in tables}
+    if len(headers) > 1 and (error := file.unchosen_sheets()):
         raise error
+    tables = _without_summaries(tables, reading)
     terms = column_terms(tables, reading)
     pieces: list[_Piece] = []
     absent: list[tuple[Table, AbsentError]] = []
@@ -155,7 +180,9 @@ def _pieces(file: OpenFile, kind: Kind, reading: Reading, role: str | None) -> l
         unmatched.append(selection.unmatched)
         times = TimeColumns(selection.table, reading)
         for number, term in enumerate(terms):
-            own = replace(reading, options=reading.options.model_copy(update={"column": term}))
+            options = reading.options.model_copy(update={"column": term})
+            source = str(_part_of(table)) if len(tables) > 1 else reading.source
+            own = replace(reading, source=source, options=options)
             try:
                 pieces.append(_piece(file, selection, times, number, kind, own, role))
             except AbsentError as error:
@@ -205,32 +232,21 @@ def _piece(
     return _Piece(name, values, stamps, unit, selection, times, columns, origins, term)
 
 
-def _on_one_calendar(pieces: list[_Piece], file: OpenFile, reading: Reading) -> list[_Piece]:
-    """Leaves out a sheet of totals. Parts that tell the time in other ways are refused."""
-
+def _check_calendars(pieces: list[_Piece], file: OpenFile) -> None:
     def calendar(piece: _Piece) -> Hashable:
-        stamps = piece.stamps
-        return stamps and (stamps.dated, stamps.utc_offsets is None, stamps.mark == "end")
-
-    def is_summary(piece: _Piece) -> bool:
-        is_sheet = piece.table.parts[piece.table.lines[0] // LINES_PER_PART].sheet
-        return bool(is_sheet) and (piece.stamps is None or piece.stamps.monthly)
+        own = piece.stamps
+        return own and (own.dated, own.monthly, own.utc_offsets is None, own.mark == "end")
 
     usual = max(pieces, key=lambda piece: len(piece.values))
-    if not is_summary(usual):
-        for piece in filter(is_summary, pieces):
-            reading.notes.append(f"the rows from {piece.part} on have no days, and are left out.")
-        pieces = [piece for piece in pieces if not is_summary(piece)]
     for piece in pieces:
         if calendar(piece) != calendar(usual):
             raise file.unchosen_sheets() or InputError(
                 f"{piece.part}: its times are not given as in {usual.part}. Give all parts dates "
                 "with a year, offsets from UTC and end stamps alike, or leave this part out."
             )
-    return pieces
 
 
-def _in_one_unit(pieces: list[_Piece], reading: Reading) -> list[_Piece]:
+def _in_one_unit(pieces: list[_Piece]) -> list[_Piece]:
     first = pieces[0]
     converted = []
     for piece in pieces:

@@ -108,14 +108,17 @@ def on_steps(stamps: Stamps, measure: Measure, reading: Reading) -> tuple[Stamps
     slots, errors = np.divmod(exact - 60 * phase + 30 * step, 60 * step)
     errors = np.abs(errors - 30 * step)
     is_main = _nearest_in_slot(slots, errors, exact, step)
-    on_time = is_main & (errors <= 20 * step)
-    if on_time.mean() < _LEAST_ON_TIME or usual_gap(slots)[1] < 0.5 or usual_gap(slots)[0] > 1:
-        return stamps, uneven
+    on_time, (apart, share) = is_main & (errors <= 20 * step), usual_gap(slots)
+    if on_time.mean() < _LEAST_ON_TIME or share < 0.5 or apart > 1:
+        # However late they are, rows that come one to a step belong to those steps.
+        slots, is_main, phase, meant = exact // (60 * step), np.ones_like(is_main), 0, 0
+        if len(slots) < LEAST_RUN or (np.diff(slots) != 1).any():
+            return stamps, uneven
     moved = np.where(is_main, 60 * (slots * step + meant), exact + 60 * (meant - phase))
     if (off := np.abs(moved - exact)[is_main]).any():
         first = stamps.lines[is_main][np.argmax(off)]
         reading.notes.append(
-            f"{counted(np.count_nonzero(off), 'stamp')} moved to the nearest step of "
+            f"{counted(np.count_nonzero(off), 'stamp')} moved onto steps of "
             f"{duration(step)}, by up to {duration(off.max() / 60)} ({reading.row(first)})."
         )
     return stamps.moved_to(moved), None if is_main.all() else Pace(step, True, meant % step)
@@ -146,7 +149,7 @@ def _phases(stamps: Stamps, step: int) -> tuple[float, int]:
         return usual, 0 if _is_delay(usual, step) else usual
     turns = np.exp(2j * np.pi * (stamps.exact % (60 * step)) / (60 * step))
     mean = float(np.angle(turns.mean())) / (2 * np.pi) * step
-    return round(60 * mean) / 60, 0 if abs(mean) <= step / 3 else round(mean)
+    return round(60 * (mean + step * (mean < -step / 4))) / 60, 0
 
 
 def _nearest_in_slot(slots: Ints, errors: Ints, exact: Ints, step: int) -> Bools:

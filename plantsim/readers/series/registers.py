@@ -18,6 +18,7 @@ _REGISTER_NAME = re.compile(
 )
 _RISES_PER_FALL = 8  # A load falls about as often as it rises.
 _ENOUGH_READINGS = 20
+_WOBBLE = 1e-5  # Of a reading.
 
 
 def refuse_if_register(values: Floats, name: str, reading: Reading, *, is_energy: bool) -> None:
@@ -26,7 +27,7 @@ def refuse_if_register(values: Floats, name: str, reading: Reading, *, is_energy
     It may stand still for most of the time, roll over, be reset or drop out. Where the signs
     are too weak for a refusal, there is a note.
     """
-    values = values[~np.isnan(values)]
+    values = _steadied(values[~np.isnan(values)])
     changes = np.diff(values[~_glitches(values)])
     rises, falls = changes[changes > 0], np.count_nonzero(changes < 0)
     is_named = bool(_REGISTER_NAME.search(words(name)))
@@ -47,6 +48,16 @@ def refuse_if_register(values: Floats, name: str, reading: Reading, *, is_energy
         )
     if (is_long and len(rises) >= 3) or (is_energy and is_high):
         reading.notes.append(f"{problem}. If it is a register, set cumulative.")
+
+
+def _steadied(readings: Floats) -> Floats:
+    """Readings without the wobble in the last digit that an idle register may show."""
+    wobble = _WOBBLE * np.median(readings) if readings.size else 0
+    changes = np.diff(readings, prepend=readings[:1])
+    if not ((changes < 0) & (changes >= -wobble)).any() or np.ptp(readings) <= 10 * wobble:
+        return readings
+    highest = pd.Series(readings).groupby(np.cumsum(changes < -wobble)).cummax()
+    return np.asarray(highest, dtype=float)
 
 
 def _glitches(readings: Floats) -> Bools:
@@ -78,15 +89,18 @@ def _glitches(readings: Floats) -> Bools:
 def differences(register: Floats, grid: Grid, name: str, reading: Reading) -> tuple[Floats, Grid]:
     """The energy of each step, from the register at each step's start."""
     known = np.flatnonzero(~np.isnan(register))
-    if (wrong := _glitches(register[known])).any():
+    readings = _steadied(register[known])
+    if (readings != register[known]).any():
+        reading.notes.append(f"falls in the last digits of '{name}' are taken for round-off.")
+    if (wrong := _glitches(readings)).any():
         reading.notes.append(
             f"{counted(wrong.sum(), 'reading')} of '{name}' left out, after which the register "
             f"carries on (the first at {grid.when(known[wrong][0])})."
         )
-        known = known[~wrong]
+        known, readings = known[~wrong], readings[~wrong]
     if len(known) < 2:
         raise reading.error(f"'{name}' has fewer than two readings. A register needs two or more.")
-    rises = _unwound(register[known], known, grid, reading)
+    rises = _unwound(readings, known, grid, reading)
     spans = np.diff(known)
     energy = np.full(len(register) - 1, np.nan)
     energy[known[0] : known[-1]] = np.repeat(rises / spans, spans)

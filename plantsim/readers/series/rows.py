@@ -137,8 +137,8 @@ def select_rows(table: Table, reading: Reading) -> Table:
 
 def _matching(wanted: str, present: list[str]) -> list[str]:
     """The exact text; else the same number or the same letters; else a pattern."""
-    if wanted in present:
-        return [wanted]
+    if found := [cell for cell in present if cell.split() == wanted.split()]:
+        return found
     number, spelt = to_number(wanted), wanted.casefold()
     if abs(number) < 2**53:  # Longer identifiers differ by less than a float shows.
         return [cell for cell in present if to_number(cell) == number]

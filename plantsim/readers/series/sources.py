@@ -14,6 +14,7 @@ from pathlib import Path
 from plantsim.common.arguments import as_path
 from plantsim.common.errors import InputError
 from plantsim.common.limits import MAX_FILE_BYTES
+from plantsim.readers.checking import number_advice
 from plantsim.readers.series.green_button import read_green_button
 from plantsim.readers.series.nem12 import is_nem12, read_nem12
 from plantsim.readers.series.pvgis import with_pvgis_conventions
@@ -50,7 +51,11 @@ def name_of(files: Files) -> str:
 
 def _matches(name: Path, base_dir: Path) -> list[Path]:
     """The file, or those that fit a pattern, with part2 before part10."""
-    if not re.search(r"[*?]", str(name)) or os.path.exists(base_dir / name):  # noqa: PTH110
+    if os.path.exists(base_dir / name):  # noqa: PTH110 - Path.exists raises for a long name.
+        return [base_dir / name]
+    if advice := number_advice(name.as_posix()):
+        raise InputError(f"{advice}.")
+    if not re.search(r"[*?]", str(name)):
         return [base_dir / name]
     # Brackets are more often a unit, as in "load [kW] *.csv", than a set of letters.
     for pattern in (str(name).replace("[", "[[]"), str(name)):

@@ -10,6 +10,7 @@ from plantsim.common.arrays import Bools, Floats
 from plantsim.readers.series import quantities, units
 from plantsim.readers.series.columns import value_columns
 from plantsim.readers.series.record import Reading, option
+from plantsim.readers.series.time_columns import TimeColumns
 from plantsim.readers.series.units import Unit, names_money, unit_in, unknown_unit
 from plantsim.readers.tables.numbers import is_missing
 from plantsim.readers.tables.table import Table, listing, words
@@ -41,7 +42,8 @@ def row_units(
         if stated and stated != given:
             reading.notes.append(f"'{name}' is read in {given.name}, as set, not in {stated.name}.")
         return quantities.as_energy(given, name, kind, reading), None
-    for beside in [] if stated else unit_column(table, columns, time_columns, reading):
+    is_priced = kind == "load" and names_money(name) and "tariff" not in words(name)
+    for beside in [] if stated or is_priced else unit_column(table, columns, time_columns, reading):
         if found := _in_column(table, beside, is_filled, name, kind, reading):
             return found
     _check_kind(name, stated, kind, reading)
@@ -52,7 +54,8 @@ def row_units(
 def find_unit(table: Table, name: str, kind: str, reading: Reading) -> Unit | None:
     """The one unit of a named column."""
     columns, is_filled = [table.header.index(name)], np.ones(len(table), dtype=bool)
-    return row_units(table, name, columns, (), is_filled, kind, reading)[0]
+    times = TimeColumns(table, reading).used if len(table) else set()
+    return row_units(table, name, columns, times, is_filled, kind, reading)[0]
 
 
 def _check_kind(name: str, stated: Unit | None, kind: str, reading: Reading) -> None:

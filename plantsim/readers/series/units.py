@@ -149,7 +149,7 @@ _RESPELLINGS = [
         (r"watts?\b", "w"),
         (r"joules?\b", "j"),
         (r"\b([kmg]) (wh?|j|btu|va|varh?)\b", r"\1\2"),
-        (r"\b([kmg]w)[ ·*.-]h\b", r"\1h"),
+        (r"\b([kmg]w)(?:[ ·*.-]h|[·*-]?hrs?|-hours?)\b", r"\1h"),
         (r"\b([kmg]wh?)(?:e|el|t|th|r|c|hhv|lhv)\b", r"\1"),
         (r"\b(therm|btu|ton)s\b", r"\1"),
         (r"btu ?(?:h|hr)\b", "btu/h"),
@@ -224,17 +224,19 @@ def load_unit(text: str) -> Unit | None:
     >>> load_unit("Electricity:Facility [J](Hourly)").name, load_unit("heat_kbtu_per_h").name
     ('J', 'kBtu/h')
     """
-    for tokens in _parts(text):
+    parts = _parts(text)
+    for tokens in parts:
         for position in reversed(range(len(tokens))):
             if unit := _unit_at(tokens, position):
                 multiple = _MULTIPLE.search(text[:200])
                 return Unit(f"multiples of {unit.name}", "other") if multiple else unit
-    return None
+    return next((Unit(token, "other") for token in parts[-1] if _NO_LOAD.fullmatch(token)), None)
 
 
 def _unit_at(tokens: list[str], position: int) -> Unit | None:
     token, before, after = tokens[position], tokens[:position], tokens[position + 1 :]
-    if _OTHER.fullmatch(token) or _NO_LOAD.fullmatch(token):
+    is_alone = before[-1:] == ["/"] or len(tokens) == 1  # Not as in "11 kV feeder, kW".
+    if _OTHER.fullmatch(token) or (is_alone and _NO_LOAD.fullmatch(token)):
         return Unit(token, "other")
     unit, per = _known(token), _time_under(token, after)
     if unit is None or (len(token) == 1 and after and not per):

@@ -24,7 +24,7 @@ from plantsim.readers.tables.workbook import is_workbook, read_sheets, refuse_sh
 from plantsim.readers.text import decode, read_bytes
 
 HUGE = 1e30  # Past any measurement, and far from overflowing in a conversion.
-_BRACKETS = re.compile(r"\[[^\]]*\]|\([^)]*\)|\{[^}]*\}")
+_BRACKETS = re.compile(r"\[[^\]]*\]|\([^)]*\)|\{[^}]*\}|\uff08[^\uff09]*\uff09")
 _TOKEN = re.compile(r"[^\s_\[\]()]+")
 _PUNCTUATION = re.compile(r"[\W_]+")
 _DOTTED_DATE = re.compile(r"\s*\d\d?\.\d\d?\.\d\d")
@@ -72,6 +72,7 @@ class Table:
     parts: tuple[Part, ...] = ()
     default_where: str | None = None
     blanks_are_gaps: bool = False
+    first_rows: list[Row] = field(default_factory=list)  # From before any were taken out.
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -147,7 +148,8 @@ class Table:
         return place(self.source, self.parts, self.row_word, self.lines[row])
 
     def take(self, rows: Ints) -> "Table":
-        return replace(self, rows=[self.rows[row] for row in rows], lines=self.lines[rows])
+        kept, first = [self.rows[row] for row in rows], self.first_rows or self.rows[:200]
+        return replace(self, rows=kept, lines=self.lines[rows], first_rows=first)
 
     def _position(self, column: int | str) -> int:
         return self.find(column) if isinstance(column, str) else column
@@ -158,7 +160,7 @@ class Table:
         marked = [cell for cell in cells if ("." in cell or "," in cell) and is_number(cell)]
         if not marked:
             return "."
-        others = (cell for row in self.rows[:200] for cell in row)
+        others = (cell for row in self.rows[:200] + self.first_rows for cell in row)
         return proven_mark(others) or self._likely_mark(column, marked[0], cells)
 
     def _likely_mark(self, column: int, example: str, cells: list[str]) -> str:
@@ -285,8 +287,10 @@ def _check_extra_cells(table: Table) -> None:
     """A remark at the end of a row is harmless. A separator within a cell shifts the rest."""
     width = len(table.header)
     longer = [n for n, row in enumerate(table.rows) if "".join(row[width:]).strip()]
+    if not longer:
+        return
     usual = table.take(np.setdiff1d(np.arange(len(table)), longer))
-    numeric = [usual.is_numeric(column) for column in range(width)] if longer else []
+    numeric = [usual.is_numeric(column) for column in range(width)]
     for position in longer:
         row = [cell.strip() for cell in table.rows[position]]
         is_in_place = all(
@@ -301,8 +305,7 @@ def _check_extra_cells(table: Table) -> None:
                 f"{table.place(position)} has {len(row)} cells, but the header names {width}. "
                 "Name every column, and put quotes round any cell that holds the separator."
             )
-    if longer:
-        table.notes.append(
-            f"the cells past the header's {width} are left out, first on line "
-            f"{table.lines[longer[0]]} ('{' '.join(table.rows[longer[0]][width:]).strip()[:30]}')."
-        )
+    table.notes.append(
+        f"the cells past the header's {width} are left out, first on line "
+        f"{table.lines[longer[0]]} ('{' '.join(table.rows[longer[0]][width:]).strip()[:30]}')."
+    )
