@@ -25,7 +25,7 @@ def table(folder, head, cells="{}"):
     [
         *(
             ([f"time,Heat {unit}"], "{}")
-            for unit in ["[PS]", "{furlongs}", "(toe)", "(l/s)", "(°C)"]
+            for unit in ["[PS]", "{furlongs}", "(toe)", "(l/s)", "(Kilokalorien)", "(°C)"]
         ),
         *(
             ([f"time,Heat {unit}"], "{}")
@@ -49,7 +49,18 @@ def test_a_stated_unit_that_is_not_known_is_never_kw(tmp_path, head, cells):
 
 
 @pytest.mark.parametrize(
-    "remark", ["(Hourly)", "(Building A)", "[total]", "(L1)", "(2024)", "[-]", "(measured)"]
+    "remark",
+    [
+        "(Hourly)",
+        "(Building A)",
+        "[total]",
+        "(L1)",
+        "(2024)",
+        "[-]",
+        "(measured)",
+        "(boiler)",
+        "(Laundry)",
+    ],
 )
 def test_a_remark_is_no_unit(tmp_path, remark):
     assert_series(read_series(table(tmp_path, [f"time,Load {remark}"])), TIMES, LOAD)

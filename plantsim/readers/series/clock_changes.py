@@ -39,7 +39,7 @@ def to_instants(rows: LocalRows, zone: tzinfo, reading: Reading) -> tuple[Ints, 
     shifts = (0, rows.step) if rows.marks_end else (0,)
     trials = [_Trial(rules, starts + shift, shift, rows, keep, second) for shift in shifts]
     best = min(trials, key=lambda trial: trial.faults)
-    if best.faults and not rows.uneven:
+    if best.faults and rows.step <= 60 and not rows.uneven:
         moved, again = _with_changes_in_place(starts, rows.step, rules)
         mended = _Trial(rules, moved, 0, rows, keep, second | again)
         if mended.faults < best.faults and (moved != starts).any():

@@ -53,7 +53,8 @@ def column_terms(tables: Sequence[Table], reading: Reading) -> Sequence[str | No
 
 
 def is_label(name: str) -> bool:
-    return bool(_LABELS.search(words(name))) and not load_unit(name) and not names_money(name)
+    is_measured = load_unit(name.replace("%", "")) or names_money(name)
+    return bool(_LABELS.search(words(name))) and not is_measured
 
 
 def value_columns(table: Table, skip: Collection[int]) -> list[int]:

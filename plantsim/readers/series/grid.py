@@ -346,6 +346,8 @@ class _Rows:
         """No row reaches past its neighbour, which mends the lengths across a clock change."""
         assert self.stamps.lengths is not None
         stated, gaps = self.stamps.lengths[rows], np.diff(starts)
+        if self.measure != "energy" and np.median(stated) < self.step:
+            stated = np.maximum(stated, self.step)  # Samples of a rate stand for their whole step.
         stated = np.where(stated > 0, stated, self.step)
         room = np.append(stated[0], gaps) if marks_end else np.append(gaps, stated[-1])
         lengths = np.maximum(np.minimum(stated, room), 1)

@@ -33,8 +33,10 @@ def stated_lengths(table: Table, stamps: Stamps, ends: int | None) -> Ints | Non
 
 
 def _until(cells: list[str], stamps: Stamps) -> Floats:
-    found = [_CLOCK.search(cell) for cell in range_ends(cells)]
-    ends = np.array([_minutes_of(clock) if clock else np.nan for clock in found])
+    times = [cell[max(cell.find(":") - 2, 0) :] for cell in range_ends(cells)]
+    found = {time: _CLOCK.search(time) for time in set(times)}
+    known = {time: _minutes_of(clock) if clock else np.nan for time, clock in found.items()}
+    ends = np.array([known[time] for time in times])
     minutes = (np.rint(ends) - stamps.minutes) % DAY
     # When the clocks go back, a row may end before it starts.
     return np.where(minutes >= DAY - 60, np.nan, minutes)

@@ -83,7 +83,7 @@ def _is_even(stamps: Stamps, measure: Measure, reading: Reading) -> bool:
     step, share = usual_gap(stamps.wall)
     if step >= DAY - 60 and np.median(gaps) >= DAY / 2:
         return True
-    if stamps.seconds is not None and len(np.unique(stamps.exact)) > len(gaps) + 1:
+    if stamps.seconds is not None and len(gaps_between(stamps.exact)) > len(gaps):
         return False
     finest = np.gcd.reduce(np.append(gaps[long_runs(gaps)], step))
     # A log of changes may keep to the clock of its scans, and then looks like a sieve.

@@ -50,7 +50,8 @@ def duration(minutes: float) -> str:
 
 def gaps_between(times: Ints) -> Ints:
     """From each distinct time to the next."""
-    return np.asarray(np.diff(np.unique(times)), dtype=np.intp)
+    gaps = np.diff(np.sort(times, kind="stable")).astype(np.intp)  # np.unique is far slower.
+    return gaps[gaps > 0]
 
 
 def counted(count: int | np.integer, noun: str) -> str:

@@ -20,6 +20,7 @@ _UNIT_NAME = re.compile(rf"\b(?:{_UNIT_WORDS})\b")
 _UNIT_LABEL = re.compile(
     rf"(?:(?:measurement|engineering|energy|value) )?(?:{_UNIT_WORDS})(?: of measure(?:ment)?)?"
 )
+_NO_MEASURE = re.compile(r"\b(?:id|no|number|name|business|generating|generation)\b")
 _LONE_LETTERS = {units.load_unit("W"), units.load_unit("J")}
 
 
@@ -77,7 +78,8 @@ def unit_column(
     """The column, if any, that gives the unit of these columns' values."""
     names = [words(name) for name in table.header]
     found = [n for n, name in enumerate(names) if _UNIT_NAME.search(name)]
-    found = [n for n in found if n not in columns and not table.is_numeric(n)]
+    found = [n for n in found if n not in columns and not _NO_MEASURE.search(names[n])]
+    found = [n for n in found if not table.is_numeric(n)]
     if not found:
         return []
     first, last = min(columns), max(columns)
@@ -159,8 +161,13 @@ def title_units(table: Table, kind: str) -> frozenset[Unit]:
     lines = [" ".join(row).strip() for row in table.preamble[-40:]]
     labelled = [line for line in lines if _UNIT_NAME.search(words(line))]
     suited = [line for line in labelled or lines if names_money(line) == kind.endswith("price")]
-    found = {unit for line in suited if (unit := unit_in(line, kind))}
-    found = {unit for unit in found if unit.quantity != "other" or unit.amount}
+    found = {
+        unit
+        for line in suited
+        if (unit := unit_in(line, kind))
+        # "Gas in m3" is about the values, and "5000 m3" about the building.
+        and (unit.quantity != "other" or (unit.amount and not re.search(r"\d\d\s*[a-z]", line)))
+    }
     is_chance = not labelled and (kind == "temperature" or found & _LONE_LETTERS)
     return frozenset(() if is_chance else found)
 

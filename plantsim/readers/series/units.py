@@ -119,7 +119,12 @@ _REMARKS = re.compile(
     r"|actual|real|active|\w{3,}(?:ed|ing)|forecast|baseline|base|peak|off ?peak|day|night|[hn]t"
     r"|old|new|low|high|in|out|import|export|bezug|grid|site|main|plant|meter|load|demand"
     r"|power|value|el(?:ec\w*)?|th(?:ermal)?|heat|dhw|hvac|gas|steam|north|south|east|west"
+    r"|boiler|chiller|building|house|kitchen|cooling|water|pump|fan|lights?|hall|shop|bar"
     r"|hotel|hospital|office|school|campus|utc|local|[ad]c|[a-jln-z]{0,2}[\d .:/-]+|"
+)
+_NAME = re.compile(r"[A-Z][^\W\dA-Z]{4,}(?<!s)|[A-Z][a-z]+(?:-[A-Z][a-z]+)+")
+_UNIT_STEMS = re.compile(
+    r"(?i)watt|joule|therm|[ck]alor|ton|pound|hour|stunde|meter|kilo|mega|giga"
 )
 _RESPELLINGS = [
     (re.compile(pattern), replacement)
@@ -273,7 +278,8 @@ def unknown_unit(text: str, kind: str) -> Unit | None:
         is_prose = len(each) > 1 and not re.search(r"/|\bper\b", inner)
         if is_prose and (found[0][0] == "(" or any(map(_REMARKS.fullmatch, each))):
             continue
-        if not _REMARKS.fullmatch(inner.lower().replace("-", " ").strip()):
+        is_name = found[0][0] == "(" and _NAME.fullmatch(inner) and not _UNIT_STEMS.search(inner)
+        if not is_name and not _REMARKS.fullmatch(inner.lower().replace("-", " ").strip()):
             return Unit(inner[:30], "other")
     found = re.search(r"° ?\w*|\b[кМГ]?(?:Вт|кал|Дж)\S*", text) or _MULTIPLE.search(text)
     return Unit(found[0].strip(), "other") if found else None

@@ -68,10 +68,13 @@ class _Shape:
             return len(row) > self.numbers[-1] and (2 * count >= len(cells) or len(row) == 1)
         return 2 * count > len(cells) and is_number(cells[0])
 
-    def may_be_dated(self, row: Row) -> bool:
+    def are_dated(self, rows: list[Row]) -> list[bool]:
         """True of every row in a table without dates, which is never cut into blocks."""
-        cell = _cell(row, self.dates[0]) if self.dates else "0"
-        return cell[:1].isdigit() or is_date_like(cell)
+        if not self.dates:
+            return [True] * len(rows)
+        column = self.dates[0]
+        cells = (row[column] if column < len(row) else "" for row in rows)
+        return [cell.lstrip()[:1].isdigit() or is_date_like(cell) for cell in cells]
 
     def has_number(self, row: Row) -> bool:
         return any(is_number(_cell(row, column)) for column in self.numbers)
@@ -103,23 +106,25 @@ def find_blocks(cells: Cells) -> list[Layout]:
     while last > first + 1 and _is_footer(rows[last - 1], shape):
         last -= 1
     blocks, footers = [Layout(header, rows[:top], [], [])], list(range(last, len(rows)))
-    for is_dated, group in groupby(range(first, last), lambda n: shape.may_be_dated(rows[n])):
+    for is_dated, group in groupby(range(first, last), shape.are_dated(rows).__getitem__):
         run = list(group)
-        if not is_dated:
-            names, top = _next_header(rows, run, shape, blocks[-1].header)
-            # Above a header, a line such as "Meter,123" is a title. Elsewhere it is damaged data.
-            title = [
-                n
-                for n in run
-                if not shape.has_number(rows[n])
-                or (n < top and _cell(rows[n], shape.dates[0]) and not _is_comment(rows[n]))
-            ]
-            footers += [n for n in title if any(map(_TOTALS.match, rows[n]))]
-            run = sorted({*run} - {*title})
-        blocks[-1].body.extend(n for n in run if rows[n][0][:1] != "#" or not _is_comment(rows[n]))
-        if not is_dated and title and blocks[-1].body:
-            above = [rows[n] for n in title if n < top or not names]
-            above = [row for row in above if not any(map(_TOTALS.match, row))]
+        if is_dated:
+            blocks[-1].body.extend(n for n in run if rows[n][0][:1] != "#" or _is_error(rows[n]))
+            continue
+        names, top = _next_header(rows, run, shape, blocks[-1].header)
+        # Above a header, a line such as "Meter,123" is a title. Elsewhere it is damaged data.
+        title = {
+            n
+            for n in run
+            if not shape.has_number(rows[n])
+            or (n < top and _cell(rows[n], shape.dates[0]))
+            or (rows[n][0][:1] == "#" and not _is_error(rows[n]))
+        }
+        totals = {n for n in title if any(map(_TOTALS.match, rows[n]))}
+        footers += sorted(totals)
+        blocks[-1].body.extend(n for n in run if n not in title)
+        if title and blocks[-1].body:
+            above = [rows[n] for n in sorted(title - totals) if n < top or not names]
             blocks.append(Layout(names or blocks[-1].header, above, [], []))
     blocks[0].notes.extend(
         f"line {cells.lines[n]} ('{' '.join(rows[n]).strip()[:30]}') is a footer, and is left out."
@@ -225,6 +230,6 @@ def _is_footer(row: Row, shape: _Shape) -> bool:
     return not shape.has_number(row) or any(map(_TOTALS.match, row))
 
 
-def _is_comment(row: Row) -> bool:
-    """A spreadsheet's error, such as #DIV/0!, is no comment."""
-    return row[0][:1] == "#" and not re.fullmatch(r"#[A-Z/0#]+[!?]?", row[0].strip())
+def _is_error(row: Row) -> bool:
+    """Whether a row starts with a spreadsheet's error, such as #DIV/0!, and is no comment."""
+    return bool(re.fullmatch(r"#[A-Z/0#]+[!?]?", row[0].strip()))
