@@ -235,3 +235,17 @@ def test_a_year_of_24_hour_days_by_either_clock(tmp_path):
     assert "filled hour" in notes(local)
     with pytest.raises(InputError, match="timezone"):
         read_series(path, clock="local")
+
+
+@pytest.mark.parametrize("first", ["2024-03-30", "2024-10-26"])
+@pytest.mark.parametrize("hours", [2, 3, 6])
+def test_steps_of_several_hours_across_a_clock_change(tmp_path, first, hours):
+    times = stamps(first, 30, 60 * hours, "Europe/Berlin")
+    path = timed(tmp_path, times, LOAD[:30], spelling="%F %R%z")
+    assert_series(read_series(path), times, LOAD[:30])
+
+
+def test_a_duration_beside_a_range(tmp_path):
+    body = [f"{a} - {b},0:15:00,{v}" for a, b, v in zip(TIMES, TIMES[1:], LOAD, strict=False)]
+    series = read_series(write(tmp_path, ["period,duration,kWh", *body]))
+    assert_series(series, TIMES[:-1], 4 * LOAD[:-1])

@@ -88,7 +88,13 @@ def _is_even(stamps: Stamps, measure: Measure, reading: Reading) -> bool:
     finest = np.gcd.reduce(np.append(gaps[long_runs(gaps)], step))
     # A log of changes may keep to the clock of its scans, and then looks like a sieve.
     is_sieve = share < 0.5 and len(np.unique(gaps)) > 3 and not reading.options.fill
-    return not (gaps % finest).any() and not (is_sieve and (finest < 5 or measure == "power"))
+    off = gaps % finest
+    # A clock change shifts steps of several hours by one.
+    is_change = np.isin(off[off > 0], (60, finest - 60)).all() and finest > 60
+    is_change &= np.count_nonzero(off) <= 1 + gaps.sum() // (120 * DAY)
+    return (not off.any() or bool(is_change)) and not (
+        is_sieve and (finest < 5 or measure == "power")
+    )
 
 
 def on_steps(stamps: Stamps, measure: Measure, reading: Reading) -> tuple[Stamps, Pace | None]:

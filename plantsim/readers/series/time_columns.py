@@ -65,6 +65,7 @@ class TimeColumns:
         self.dates: list[int] = []
         self.clocks: list[int] = []
         self.parts: dict[str, int] = {}
+        self._end_column: int | None = None
         self._read_parts: dict[str, Floats] = {}
         for column in range(len(table.header)):
             self._classify(column)
@@ -128,20 +129,13 @@ class TimeColumns:
         stamps = self._as_stamps(found, column)
         if not found.seconds.any() or (self.clocks and len(np.unique(found.seconds)) == 1):
             stamps = self._with_time_of_day(stamps)
-        stamps = replace(stamps, lengths=stated_lengths(self.table, stamps, self._ends(stamps)))
+        ends = self._end_column if stamps.mark == "range" else None
+        stamps = replace(stamps, lengths=stated_lengths(self.table, stamps, ends))
         flag = next((n for n, name in enumerate(self.names) if _REPEAT_FLAG.search(name)), None)
         if flag is not None:
             marks = [cell.lower() in ("y", "yes", "true", "1") for cell in self.table.text(flag)]
             stamps = replace(stamps, repeated=np.array(marks))
         return with_clock_beside(stamps, self.table, self.reading)
-
-    def _ends(self, stamps: Stamps) -> int | None:
-        """The column with each row's end: one of its own, or that of the ranges."""
-        if stamps.mark != "range":
-            return None
-        columns = self.clocks or self.dates
-        ends = (column for column in columns if _ENDS.search(self.names[column]))
-        return next(ends, self._best(columns))
 
     def dates_alone(self) -> Stamps:
         calendar = self._calendar(has_times=True)
@@ -217,8 +211,9 @@ class TimeColumns:
 
     def _mark(self, column: int, rivals: list[int], is_range: bool) -> Mark:
         name = words(_spaced(self.table.header[column]))
-        has_end = any(_ENDS.search(self.names[other]) for other in rivals if other != column)
-        if is_range or (has_end and not _ENDS.search(name)):
+        ends = [other for other in rivals if other != column and _ENDS.search(self.names[other])]
+        if is_range or (ends and not _ENDS.search(name)):
+            self._end_column = column if is_range else ends[0]
             if self.reading.options.stamps == "end":
                 self.reading.notes.append("each row gives its own start, so stamps is not used.")
             return "range"

@@ -40,6 +40,8 @@ class Reports:
         offsets = None if stamps.utc_offsets is None else stamps.utc_offsets[rows]
         self.stamps = replace(
             stamps,
+            seconds=None,
+            lengths=None,
             days=days,
             minutes=minutes,
             lines=stamps.lines[rows],
