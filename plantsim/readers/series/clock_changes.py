@@ -50,7 +50,7 @@ def to_instants(rows: LocalRows, zone: tzinfo, reading: Reading) -> tuple[Ints, 
                 "does not change, set clock to standard."
             )
             best = mended
-    if clock is None and best.ignores_changes():
+    if clock is None and best.ignores_changes() and (best.faults or rows.step <= 60):
         reading.notes.append(
             f"the stamps ignore the clock changes of {zone}, so they are read as standard time. "
             "If they are local time with the changes patched over, set clock to local."

@@ -1,7 +1,6 @@
 """A series' values and stamps, gathered from all its files, sheets, blocks, columns and rows."""
 
 import re
-from collections import defaultdict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 
@@ -9,25 +8,20 @@ import numpy as np
 
 from plantsim.common.arrays import Floats, Ints
 from plantsim.common.errors import InputError
-from plantsim.readers.series import quantities, rows
+from plantsim.readers.series import rows
 from plantsim.readers.series.calendars import bare_stamps, bare_step
-from plantsim.readers.series.columns import choose_column, column_terms, value_columns
-from plantsim.readers.series.day_rows import find_day_columns, unfold
-from plantsim.readers.series.grid import Explain
-from plantsim.readers.series.record import Reading, Stamps, counted, option, spell
+from plantsim.readers.series.columns import value_columns
+from plantsim.readers.series.pieces import Piece, read_pieces
+from plantsim.readers.series.record import Reading, Stamps, option, spell
+from plantsim.readers.series.repeats import Explain
 from plantsim.readers.series.sources import OpenFile
-from plantsim.readers.series.stated_clocks import clock_in_title
-from plantsim.readers.series.stated_units import labelled_units, row_units, title_units
 from plantsim.readers.series.sums import added, side_by_side, take_turns
-from plantsim.readers.series.time_columns import TimeColumns
 from plantsim.readers.series.units import Unit
 from plantsim.readers.series_spec import Kind
-from plantsim.readers.tables.numbers import proven_mark
-from plantsim.readers.tables.parts import LINES_PER_PART, Part
-from plantsim.readers.tables.table import AbsentError, Table, joined, listing, words
+from plantsim.readers.tables.parts import LINES_PER_PART
+from plantsim.readers.tables.table import listing, words
 
 _MOST_TERMS = 60
-_MOST_SUMMARY_ROWS = 23
 
 
 @dataclass(frozen=True)
@@ -49,31 +43,8 @@ class Column:
     mixture: Callable[[], InputError | None] = lambda: None
 
 
-@dataclass(frozen=True)
-class _Piece:
-    """One column of one table. `rows` gives each value's row, and `stamps` is None if bare."""
-
-    name: str
-    values: Floats
-    stamps: Stamps | None
-    unit: Unit | None
-    selection: rows.Selection
-    times: TimeColumns
-    columns: list[int]
-    rows: Ints
-    term: int
-
-    @property
-    def table(self) -> Table:
-        return self.selection.table
-
-    @property
-    def part(self) -> str:
-        return self.table.place(0)
-
-
 def gather(file: OpenFile, kind: Kind, reading: Reading, role: str | None) -> Column:
-    pieces = _pieces(file, kind, reading, role)
+    pieces = read_pieces(file, kind, reading, role)
     _check_calendars(pieces, file)
     pieces = _in_one_unit(pieces)
     first = pieces[0]
@@ -121,119 +92,8 @@ def gather(file: OpenFile, kind: Kind, reading: Reading, role: str | None) -> Co
     )
 
 
-def _alike(tables: list[Table], kind: Kind) -> list[Table]:
-    """Joins the parts that are laid out alike, so that their dates are read in one order."""
-    groups: dict[Hashable, list[Table]] = defaultdict(list)
-    firsts: dict[str, tuple[Table, str | None]] = {}
-    for table in tables:
-        sheet = str(_part_of(table))
-        if sheet not in firsts:
-            mark = proven_mark(cell for row in table.rows[:200] for cell in row)
-            firsts[sheet] = table, mark
-        first, mark = firsts[sheet]
-        # What stands above the first block holds for the others, unless they name their own unit.
-        is_own = labelled_units(table) or (title_units(table, kind) and not labelled_units(first))
-        if table is not first and (not is_own or clock_in_title(first)):
-            own = table.preamble if is_own else first.preamble
-            clock = [(f"Time zone: {name}",) for name in [clock_in_title(first)] if name]
-            table = replace(table, preamble=[*clock, *own])
-        stated = (*labelled_units(table), title_units(table, kind), clock_in_title(table))
-        groups[*table.header, table.separator, mark, stated, table.default_where].append(table)
-    return [joined(group) for group in groups.values()]
-
-
-def _without_summaries(tables: list[Table], reading: Reading) -> list[Table]:
-    """A short sheet with a header of its own holds totals or notes, and not more readings."""
-    longest, kept = max(tables, key=len), []
-    for table in tables:
-        part, is_short = _part_of(table), len(table) < _MOST_SUMMARY_ROWS < len(longest)
-        if part.sheet and is_short and table.header != longest.header:
-            reading.notes.append(
-                f"sheet '{part.sheet}' is short and has other columns, and is left out."
-            )
-        else:
-            kept.append(table)
-    return kept
-
-
-def _part_of(table: Table) -> Part:
-    return table.parts[table.lines[0] // LINES_PER_PART]
-
-
-def _pieces(file: OpenFile, kind: Kind, reading: Reading, role: str | None) -> list[_Piece]:
-    tables = _alike(file.tables, kind)
-    headers = {frozenset(map(words, table.header)) for table in tables}
-    if len(headers) > 1 and (error := file.unchosen_sheets()):
-        raise error
-    tables = _without_summaries(tables, reading)
-    terms = column_terms(tables, reading)
-    pieces: list[_Piece] = []
-    absent: list[tuple[Table, AbsentError]] = []
-    unmatched = []
-    for table in tables:
-        reading.notes.extend(table.notes)
-        try:
-            selection = rows.Selection(replace(table, notes=reading.notes), reading)
-        except AbsentError as error:
-            absent.append((table, error))
-            continue
-        unmatched.append(selection.unmatched)
-        times = TimeColumns(selection.table, reading)
-        for number, term in enumerate(terms):
-            options = reading.options.model_copy(update={"column": term})
-            source = str(_part_of(table)) if len(tables) > 1 else reading.source
-            own = replace(reading, source=source, options=options)
-            try:
-                pieces.append(_piece(file, selection, times, number, kind, own, role))
-            except AbsentError as error:
-                absent.append((table, error))
-    if len({piece.term for piece in pieces}) < len(terms):
-        raise absent[-1][1]
-    if reading.options.where and all(unmatched) and not tables[0].default_where:
-        raise unmatched[0][0]
-    used = {int(piece.selection.whole.lines[0]) for piece in pieces}
-    for table in [table for table, _ in absent if table.lines[0] not in used][:3]:
-        reading.notes.append(
-            f"{counted(len(table), 'row')} from {table.place(0)} on are left out, as that part "
-            "lacks the column or the rows that were asked for."
-        )
-    return pieces
-
-
-def _piece(
-    file: OpenFile,
-    selection: rows.Selection,
-    times: TimeColumns,
-    term: int,
-    kind: Kind,
-    reading: Reading,
-    role: str | None,
-) -> _Piece:
-    table = selection.table
-    stamps: Stamps | None
-    if day := find_day_columns(table, times, reading):
-        stamps, values, origins = unfold(table, day, times.dates_alone(), reading)
-        name, columns = day.name or "value", day.columns
-    else:
-        columns = [choose_column(table, times.used, reading, kind, role)]
-        name, origins = table.header[columns[0]], np.arange(len(table))
-        values = table.numbers(columns[0], allow_missing=True)
-        if stamps := file.stamps(times):
-            zone, mark = stamps.local_zone or file.local_zone, stamps.mark
-            stamps = replace(
-                stamps, local_zone=zone, mark="range" if table.blanks_are_gaps else mark
-            )
-    if not getattr(reading.options, "cumulative", False):
-        values = quantities.without_codes(values, kind, name, reading)
-    is_filled = np.bincount(origins, ~np.isnan(values), len(table)) > 0
-    unit, factors = row_units(table, name, columns, times.used, is_filled, kind, reading)
-    if factors is not None:
-        values = values * factors[origins]
-    return _Piece(name, values, stamps, unit, selection, times, columns, origins, term)
-
-
-def _check_calendars(pieces: list[_Piece], file: OpenFile) -> None:
-    def calendar(piece: _Piece) -> Hashable:
+def _check_calendars(pieces: list[Piece], file: OpenFile) -> None:
+    def calendar(piece: Piece) -> Hashable:
         own = piece.stamps
         return own and (own.dated, own.monthly, own.utc_offsets is None, own.mark == "end")
 
@@ -246,7 +106,7 @@ def _check_calendars(pieces: list[_Piece], file: OpenFile) -> None:
             )
 
 
-def _in_one_unit(pieces: list[_Piece]) -> list[_Piece]:
+def _in_one_unit(pieces: list[Piece]) -> list[Piece]:
     first = pieces[0]
     converted = []
     for piece in pieces:
@@ -263,7 +123,7 @@ def _in_one_unit(pieces: list[_Piece]) -> list[_Piece]:
     return converted
 
 
-def _check_parts(pieces: list[_Piece], stamps: Stamps, file: OpenFile, reading: Reading) -> None:
+def _check_parts(pieces: list[Piece], stamps: Stamps, file: OpenFile, reading: Reading) -> None:
     """Parts that nobody asked to join must follow one another. Says what was joined."""
     spans: dict[str, tuple[int, int]] = {}
     numbers, wall = stamps.lines // LINES_PER_PART, stamps.wall
@@ -292,7 +152,7 @@ def _check_parts(pieces: list[_Piece], stamps: Stamps, file: OpenFile, reading: 
             )
 
 
-def _terms(pieces: list[_Piece]) -> tuple[Ints, list[str]]:
+def _terms(pieces: list[Piece]) -> tuple[Ints, list[str]]:
     """The term of the sum that each value belongs to, and the terms' names."""
     numbers: dict[tuple[int, str], int] = {}
     labels: list[str] = []
@@ -355,7 +215,7 @@ def _explain_parts(lines: Ints, reading: Reading) -> str | None:
     return None
 
 
-def _completion(piece: _Piece, kind: Kind) -> str | None:
+def _completion(piece: Piece, kind: Kind) -> str | None:
     """Advice for a series whose gaps are the turns of another register."""
     conditions, _ = piece.selection.companions(piece.times.used)
     if conditions:
@@ -374,7 +234,7 @@ def _completion(piece: _Piece, kind: Kind) -> str | None:
     return f'Another column fills that gap: set {option("column")} to "{terms}".'
 
 
-def _bare(pieces: list[_Piece], file: OpenFile, reading: Reading) -> tuple[Stamps, Floats]:
+def _bare(pieces: list[Piece], file: OpenFile, reading: Reading) -> tuple[Stamps, Floats]:
     """Values with no times, which run on from 1 January in the order of their parts."""
     if error := file.unchosen_sheets():
         raise error

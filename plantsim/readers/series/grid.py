@@ -1,13 +1,11 @@
 """Rows with stamps, laid on equal steps of elapsed time."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from datetime import UTC, tzinfo
 
 import numpy as np
 
 from plantsim.common.arrays import Bools, Floats, Ints
-from plantsim.common.errors import InputError
 from plantsim.common.limits import MAX_STEPS
 from plantsim.common.timeline import Timeline
 from plantsim.readers.series import logs
@@ -25,18 +23,15 @@ from plantsim.readers.series.record import (
     Grid,
     Reading,
     Stamps,
-    counted,
     duration,
     moment,
     option,
     spell,
 )
+from plantsim.readers.series.repeats import Explain, Repeats
 from plantsim.readers.series.zones import ZoneRules, fixed_zone, is_utc, zone_showing
-from plantsim.readers.tables.parts import LINES_PER_PART
 
 _LATEST_EVENING_MINUTES = 6 * 60  # The longest step that may lead up to a closing midnight.
-
-Explain = Callable[[int, int], str | None]
 
 
 def lay_out(
@@ -98,10 +93,12 @@ class _Rows:
         measure: Measure,
         pace: Pace | None,
     ) -> None:
-        self.stamps, self.order, self.reading, self.explain = stamps, order, reading, explain
+        self.stamps, self.order, self.reading = stamps, order, reading
         self.values, self.count = values[order], len(values)
         self.measure, self.pace = measure, pace
         self.step = pace.step if pace else self._usual_step()
+        is_log = pace is not None and not pace.polled and measure != "energy"
+        self.repeats = Repeats(stamps, self.values, order, self.step, reading, explain, is_log)
 
     def _usual_step(self) -> int:
         stamps, wanted = self.stamps, self.reading.options.step_minutes
@@ -133,9 +130,9 @@ class _Rows:
         wall = wall + stops_short - step * moves_back
         starts, keep, zone, local_zone = self._instants(wall, moves_back)
         exact = 60 * starts + (stamps.exact - 60 * stamps.wall) * bool(pace)
-        rows = self._distinct(exact, np.flatnonzero(keep), wall, on_local_clock=zone is None)
+        rows = self.repeats.distinct(exact, np.flatnonzero(keep), wall, on_local_clock=zone is None)
         if pace:
-            self._refuse_overlap(rows, wall, on_local_clock=zone is None)
+            self.repeats.refuse_overlap(rows, wall, on_local_clock=zone is None)
         firsts, lengths = self._lengths(starts[rows], rows, moves_back, is_plain=zone is None)
         step, gaps = int(np.gcd.reduce(lengths)), np.diff(firsts)
         is_even = not pace and not ((gaps % step != 0) | (gaps < lengths[:-1])).any()
@@ -184,27 +181,6 @@ class _Rows:
             minutes[self.order[rows]] = (ends - starts) / 60
         timeline = replace(_frame((origin + before) // 60, pace.step, zone), steps=steps)
         return Grid(timeline, source, minutes, stamps.lines, stamps.dated, shares=shares)
-
-    def _refuse_overlap(self, rows: Ints, wall: Ints, *, on_local_clock: bool) -> None:
-        """Uneven stamps seldom coincide, so a period that comes twice shows as shuffled rows."""
-        jumps = np.flatnonzero(np.diff(rows) < 0)
-        for jump in jumps[:100] if on_local_clock else ():
-            row, time = rows[jump], int(wall[rows[jump]])
-            if abs(rows[jump + 1] - row) < len(rows) / 2 and is_usual_change(time, forward=False):
-                raise self.reading.error(
-                    f"its times run back to {spell(time)}, as when the clocks go back. "
-                    f"{zone_advice(time, forward=False)}.",
-                    self.stamps.lines[row],
-                )
-        if len(jumps) > max(3, len(rows) / 10):
-            later, earlier = rows[jumps[0]], rows[jumps[0] + 1]
-            reason = self.explain and self.explain(self.order[earlier], self.order[later])
-            raise self.reading.error(
-                f"its rows cover the same period as those round "
-                f"{self.reading.row(self.stamps.lines[earlier])}. "
-                f"{reason or 'Give the rows of one series, in order of time.'}",
-                self.stamps.lines[later],
-            )
 
     def _marks_end(self) -> bool:
         stamps, notes = self.stamps, self.reading.notes
@@ -272,60 +248,6 @@ class _Rows:
         )
         return *to_instants(rows, zone, reading), zone, _unless_utc(zone)
 
-    def _distinct(self, starts: Ints, rows: Ints, wall: Ints, *, on_local_clock: bool) -> Ints:
-        """The rows in order of time, without exact repeats. Any other shared stamp is refused.
-
-        `starts` are in seconds.
-        """
-        reading, lines = self.reading, self.stamps.lines
-        if not rows.size:
-            raise reading.error("no row has a time that exists. Check the timezone.")
-        gaps = np.diff(starts[rows])
-        if (gaps > 0).all():
-            return rows
-        ordered = rows[np.argsort(starts[rows], kind="stable")]
-        again = np.flatnonzero(np.diff(starts[ordered]) == 0)
-        if not again.size:
-            if ((gaps < -7200) & (np.diff(lines[rows] // LINES_PER_PART) == 0)).any():
-                reading.notes.append("the rows are out of order, and are sorted by time.")
-            return ordered
-        firsts, seconds = ordered[again], ordered[again + 1]
-        one, other = self.values[firsts], self.values[seconds]
-        differs = (one != other) & ~(np.isnan(one) & np.isnan(other))
-
-        def refusal(at: int, rest: str) -> InputError:
-            time = spell(self.stamps.wall[seconds[at]], dated=self.stamps.dated)
-            problem = f"{time} is also on {reading.row(lines[firsts[at]])}{rest}"
-            return reading.error(problem, lines[seconds[at]])
-
-        most = 60 * (1 + np.ptp(starts) // (60 * 360 * DAY)) // self.step
-        # Hour 25 falls on the next day, but stands for one in the night before.
-        times = np.where(self.stamps.minutes[firsts] > DAY, wall[firsts] - 22 * 60, wall[seconds])
-        sundays = np.flatnonzero((times // DAY + 3) % 7 == 6)[:2000]
-        at_change = [n for n in sundays if is_usual_change(int(times[n]), forward=False)]
-        if 0 < len(at_change) <= most and (on_local_clock or differs[at_change].any()):
-            advice = zone_advice(int(times[at_change[0]]), forward=False)
-            if reading.options.clock == "standard":
-                advice = "Remove clock"
-            raise refusal(at_change[0], f", as when the clocks go back. {advice}.")
-        at = int(np.argmax(differs))
-        if reason := self.explain and self.explain(self.order[firsts[at]], self.order[seconds[at]]):
-            raise refusal(at, f". {reason}")
-        is_change_log = self.pace and not self.pace.polled and self.measure != "energy"
-        if is_change_log and 0 < 10 * differs.sum() <= len(rows):
-            # The value changed twice within what the stamps can tell apart.
-            reading.notes.append(f"of rows at one time, the last is read ({len(again)} left out).")
-            return np.delete(ordered, again)
-        if 2 * len(again) > len(rows):
-            raise refusal(at, ", and most rows repeat a time. Give each row its own time of day.")
-        if differs.any():
-            raise refusal(at, ", with another value. Remove the one that is wrong.")
-        reading.notes.append(
-            f"{counted(len(again), 'duplicate row')} left out, with the same time and value as "
-            f"another (first at {reading.row(lines[seconds[0]])})."
-        )
-        return np.delete(ordered, again + 1)
-
     def _lengths(
         self, starts: Ints, rows: Ints, marks_end: bool, *, is_plain: bool
     ) -> tuple[Ints, Ints]:
@@ -375,7 +297,9 @@ class _Rows:
         if zone and stamps.utc_offsets is not None and stamps.minutes.any():
             utc = stamps.wall - stamps.utc_offsets
             days = (utc + ZoneRules(zone, utc).offset_at(utc)) // DAY
-        rows = self._distinct(60 * DAY * days, np.arange(len(days)), days * 0, on_local_clock=False)
+        rows = self.repeats.distinct(
+            60 * DAY * days, np.arange(len(days)), days * 0, on_local_clock=False
+        )
         days, period = days[rows], round(self.step / DAY)
         if stamps.monthly or period >= 28:
             years, months, _ = date_parts(days)

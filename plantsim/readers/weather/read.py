@@ -19,10 +19,11 @@ from plantsim.readers.series import quantities, units
 from plantsim.readers.series.align import Reach, align
 from plantsim.readers.series.calendars import bare_stamps, lacks_leap_day
 from plantsim.readers.series.gaps import fill_gaps, trim_ends
-from plantsim.readers.series.grid import Explain, lay_out
+from plantsim.readers.series.grid import lay_out
 from plantsim.readers.series.parse import numbers_of, refuse_options
 from plantsim.readers.series.read import labelled, settled
 from plantsim.readers.series.record import DAY, Grid, Reading, Record, Stamps, moment
+from plantsim.readers.series.repeats import Explain
 from plantsim.readers.series.rows import explain_shared_stamp, select_rows
 from plantsim.readers.series.sources import OpenFile, remembered
 from plantsim.readers.series.stated_units import find_unit
