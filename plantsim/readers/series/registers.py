@@ -144,8 +144,8 @@ def _on_even_steps(energy: Floats, grid: Grid, usual: int, reading: Reading) -> 
     by_step = np.pad(energy, (before, after), "edge").reshape(-1, step)[first:last]
     rows = np.pad(grid.rows[: len(energy)], (before, after), constant_values=-1)
     timeline = Timeline(start + pd.Timedelta(minutes=first * step - before), last - first, step)
-    change = np.nansum(by_step) - np.nansum(energy)
-    ends = f", which changes the total by {change:+.4g} at its ends" * bool(before or after)
+    change = round(float(np.nansum(by_step) - np.nansum(energy)), 6)
+    ends = f", which changes the total by {change:+.4g} at its ends" * bool(change)
     reading.notes.append(
         f"unevenly spaced readings are interpolated to whole steps of {duration(step)}{ends}."
     )
