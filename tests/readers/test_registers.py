@@ -23,6 +23,7 @@ REGISTERS = {
     "three pulses": register(1.0 * np.isin(HOURS[1:], (9, 99, 199))),
     "idle from zero": register(USE * (HOURS[1:] % 12 == 7), start=0),
     "dropouts": np.where(HOURS % 30 == 11, 0, COUNTS),
+    "idle, with dropouts": (HOURS % 20 != 11) * register(1.0 * (HOURS[1:] % 50 == 7)),
     "reset thrice": COUNTS - COUNTS[HOURS // 70 * 70] * (HOURS >= 70),
     "daily counter": COUNTS - COUNTS[HOURS // 24 * 24],
     "steady": register(np.full(240, 5.0)),
@@ -41,6 +42,8 @@ def test_an_undeclared_register_is_refused(tmp_path, name, header):
 
 
 def test_weaker_signs_give_a_note(tmp_path):
+    idle = register(1.0 * (HOURS[1:] % 24 == 7)) - 9000 * (HOURS // 100)
+    assert "cumulative" in notes(read_series(timed(tmp_path, TIMES, idle, "time,kWh")))
     one_pulse = register(1.0 * (HOURS[1:] == 99))
     assert "cumulative" in notes(read_series(timed(tmp_path, TIMES, one_pulse, "time,kWh")))
     assert "cumulative" in notes(read_series(timed(tmp_path, TIMES, COUNTS, "time,kW")))

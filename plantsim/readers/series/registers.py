@@ -32,6 +32,8 @@ def refuse_if_register(values: Floats, name: str, reading: Reading, *, is_energy
     rises, falls = changes[changes > 0], np.count_nonzero(changes < 0)
     is_named = bool(_REGISTER_NAME.search(words(name)))
     if falls > max(len(rises) // _RISES_PER_FALL, len(rises) >= 5):
+        if is_energy and len(rises) >= 3 * falls and np.mean(changes == 0) > 0.5:
+            reading.notes.append(f"'{name}' seldom falls. If it is a register, set cumulative.")
         return
     if not rises.size and not (is_named and values.any()):
         return
@@ -82,7 +84,8 @@ def _glitches(readings: Floats) -> Bools:
         found[live[falls[is_spike & ~is_dip]]] = True
     # In a load that is now on and now off, zeros and dips are real.
     changes = np.diff(readings[~found])
-    is_register = _RISES_PER_FALL * np.sum(changes < 0) <= np.sum(changes > 0) > 2 * resumes.sum()
+    ups, downs = np.sum(changes > 0), np.sum(changes < 0)
+    is_register = _RISES_PER_FALL * downs <= ups and (ups > 2 * resumes.sum() or ups >= 3)
     return found & bool(is_register)
 
 
