@@ -21,8 +21,8 @@ if TYPE_CHECKING:
     from plantsim.common.errors import InputError as InputError
     from plantsim.cycles.analysis import analyse_cycle as analyse_cycle
     from plantsim.cycles.analysis import sweep_cycle as sweep_cycle
-    from plantsim.dispatch.protocol import Decision as Decision
-    from plantsim.dispatch.protocol import Situation as Situation
+    from plantsim.dispatch.situation import Decision as Decision
+    from plantsim.dispatch.situation import Situation as Situation
     from plantsim.dispatch.strategies import STRATEGIES as STRATEGIES
     from plantsim.loads.profile import make_profile as make_profile
     from plantsim.machines.calibration.calibrate import calibrate as calibrate
@@ -40,12 +40,12 @@ if TYPE_CHECKING:
     from plantsim.simulation.scenario import Scenario as Scenario
 
 _MODULES = {
-    "Decision": "dispatch.protocol",
+    "Decision": "dispatch.situation",
     "InputError": "common.errors",
     "Result": "api.results",
     "STRATEGIES": "dispatch.strategies",
     "Scenario": "simulation.scenario",
-    "Situation": "dispatch.protocol",
+    "Situation": "dispatch.situation",
     "analyse_cycle": "cycles.analysis",
     "bill": "accounting.tariffs.billing",
     "build_machine": "machines.loading",

@@ -40,34 +40,51 @@ def _at_most(values, limit):
     assert np.all(np.asarray(values) <= np.asarray(limit) + TOLERANCE_KW)
 
 
+def _keys(result, table):
+    return next(each for each in result.scenario.plant.devices if each.table == table)
+
+
+def _limit(kw):
+    return math.inf if kw is None else kw
+
+
 def _check_equipment(result):
-    table, plant = result.timeseries, result.scenario.plant
-    _at_most(table.grid_import_kw, plant.grid.import_limit_kw)
-    _at_most(table.grid_export_kw, plant.grid.export_limit_kw)
+    table, grid = result.timeseries, _keys(result, "grid")
+    _at_most(table.grid_import_kw, _limit(grid.import_limit_kw))
+    _at_most(table.grid_export_kw, _limit(grid.export_limit_kw))
     _at_most(np.minimum(table.grid_import_kw, table.grid_export_kw), 0)
-    _at_most(table.boiler_heat_kw, plant.boiler.capacity_kw)
+    _at_most(table.boiler_heat_kw, _limit(_keys(result, "boiler").capacity_kw))
     _at_most(table.boiler_heat_kw, table.heat_load_kw)
     _at_most(np.minimum(table.boiler_heat_kw, table.heat_dumped_kw), 0)
     _at_most(table.heat_dumped_kw, table.chp_heat_kw)
     for chiller, cooling, drawn in [
-        (plant.chiller, table.chiller_cooling_kw, table.chiller_power_kw),
-        (plant.absorption_chiller, table.absorption_cooling_kw, table.absorption_heat_kw),
+        (_keys(result, "chiller"), table.chiller_cooling_kw, table.chiller_power_kw),
+        (
+            _keys(result, "absorption_chiller"),
+            table.absorption_cooling_kw,
+            table.absorption_heat_kw,
+        ),
     ]:
-        _at_most(cooling, chiller.capacity_kw)
-        effort = np.interp(cooling, chiller.cooling_knots_kw, chiller.effort_knots_kw)
-        np.testing.assert_allclose(drawn, effort / chiller.cop, atol=TOLERANCE_KW)
+        _at_most(cooling, _limit(chiller.capacity_kw))
+        if chiller.part_load:
+            points_kw = chiller.capacity_kw * np.array([0, *chiller.part_load])
+            cooling = np.interp(cooling, points_kw, points_kw / [1, *chiller.part_load_cop_factor])
+        factor = np.interp(
+            table.ambient_c, chiller.ambient_c or [0], chiller.ambient_cop_factor or [1]
+        )
+        np.testing.assert_allclose(drawn, cooling / (chiller.cop * factor), atol=TOLERANCE_KW)
 
 
 def _check_store(result):
-    table, store = result.timeseries, result.scenario.plant.store
+    table, store = result.timeseries, _keys(result, "heat_store")
     hours = result.scenario.timeline.step_hours
     before = np.concatenate([[store.initial_kwh], table.store_level_kwh.iloc[:-1]])
     added = (table.store_charge_kw - table.store_discharge_kw) * hours
     expected = before * (1 - store.loss_per_hour) ** hours + added
     np.testing.assert_allclose(table.store_level_kwh, expected, atol=TOLERANCE_KW)
     _at_most(table.store_level_kwh, store.capacity_kwh)
-    _at_most(np.maximum(table.store_charge_kw, table.store_discharge_kw), store.power_kw)
-    could_take = (table.store_charge_kw < store.power_kw - TOLERANCE_KW) & (
+    _at_most(np.maximum(table.store_charge_kw, table.store_discharge_kw), store.most_kw)
+    could_take = (table.store_charge_kw < store.most_kw - TOLERANCE_KW) & (
         table.store_level_kwh < store.capacity_kwh - TOLERANCE_KW
     )
     _at_most(table.heat_dumped_kw[could_take], 0)
@@ -132,7 +149,7 @@ def _check_cost(result):
         generation_kw=table.chp_power_kw.to_numpy(),
         installed_kw=sum(scenario.plant.unit_kw),
     ).total
-    boiler_fuel = table.boiler_heat_kw / scenario.plant.boiler.efficiency_lhv
+    boiler_fuel = table.boiler_heat_kw / _keys(result, "boiler").efficiency_on_lhv(scenario.site)
     for burnt, price, co2 in [
         (table.chp_fuel_lhv_kw, fuel.chp_price_lhv, fuel.chp_co2_kg_per_kwh_lhv),
         (boiler_fuel, fuel.boiler_price_lhv, fuel.boiler_co2_kg_per_kwh_lhv),

@@ -1,17 +1,21 @@
 """The one accountant: a run's flows as energy, money and emissions, month by month."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-import pandas as pd
+from numpy.typing import NDArray
 
 from plantsim.accounting.finance.cash_flow import Operation
 from plantsim.accounting.fuel import FuelTerms
 from plantsim.accounting.tariffs.tariff import Bill, Tariff
 from plantsim.common.arrays import Floats
 from plantsim.common.timeline import Timeline
-from plantsim.plant.equipment import Plant
+from plantsim.network.columns import output_name
+from plantsim.network.network import Network
+from plantsim.network.parts import HEAT, Converter, Storage
+from plantsim.network.units import UnitGroup
 
 ELECTRICITY_COSTS = {
     "energy_cost": "energy",
@@ -46,22 +50,25 @@ class Emissions:
 
 @dataclass(frozen=True, eq=False)
 class UnitActivity:
-    """What each unit did, as tables of the shape (steps, units). Powers are the step's means."""
+    """What each unit did, as tables of the shape (units, steps). Powers are the step's means."""
 
+    groups: Sequence[UnitGroup]
+    """Of each unit."""
     power_kw: Floats
     run_hours: Floats
-    starts: Floats
+    starts: NDArray[Any]
 
-    @classmethod
-    def none(cls, steps: int) -> "UnitActivity":
-        return cls(*np.zeros((3, steps, 0)))
+    def weighted(self, table: NDArray[Any], key: str) -> Floats:
+        """The sum over the units, each times a setting of its group. None counts as NaN."""
+        factors = np.array([getattr(group, key) for group in self.groups], dtype=float)
+        return factors @ table if factors.any() else np.zeros(table.shape[1])
 
 
 @dataclass(frozen=True, eq=False)
 class Accounts:
-    """Every column of `monthly` adds up over the months. NaN marks a missing emission factor."""
+    """Every entry of `monthly` adds up over the months. NaN marks a missing emission factor."""
 
-    monthly: pd.DataFrame
+    monthly: dict[str, Floats]
     bill: Bill
 
 
@@ -72,34 +79,40 @@ class Accountant:
     fuel: FuelTerms
     emissions: Emissions
 
-    def accounts(self, plant: Plant, flows: Mapping[str, Floats], units: UnitActivity) -> Accounts:
-        """`flows` holds the balance's flows, the loads, and the fuel of units and boiler."""
+    def accounts(
+        self, network: Network, flows: Mapping[str, Floats], units: UnitActivity
+    ) -> Accounts:
+        """`flows` has the site's columns of timeseries.csv."""
         bill = self.tariff.bill(
             self.timeline,
             flows["grid_import_kw"],
             flows["grid_export_kw"],
             generation_kw=flows["chp_power_kw"],
-            installed_kw=sum(plant.unit_kw),
+            installed_kw=sum(group.machine.rated_kw for group in units.groups),
         )
-        columns = self._energy(flows) | {
-            "run_hours": self.timeline.sum_by_month(units.run_hours.sum(axis=1)),
-            "starts": self.timeline.sum_by_month(units.starts.sum(axis=1)),
+        billed = dict(zip(bill.monthly.columns, bill.monthly.to_numpy().T, strict=True))
+        columns = self._energy(network, flows) | {
+            "run_hours": self.timeline.sum_by_month(units.run_hours.sum(axis=0)),
+            "starts": self.timeline.sum_by_month(units.starts.sum(axis=0)),
         }
-        columns |= {key: bill.monthly[part].to_numpy() for key, part in ELECTRICITY_COSTS.items()}
-        columns |= {key: 0.0 - bill.monthly[part].to_numpy() for key, part in CREDITS.items()}
-        columns["electricity_cost"] = bill.monthly["total"].to_numpy()
-        columns |= self._running_costs(plant, flows, units)
+        columns |= {key: billed[part] for key, part in ELECTRICITY_COSTS.items()}
+        columns |= {key: 0.0 - billed[part] for key, part in CREDITS.items()}
+        columns["electricity_cost"] = billed["total"]
+        columns |= self._running_costs(network, flows, units)
         columns["operating_cost"] = np.sum([columns[key] for key in OPERATING_COSTS], axis=0)
-        columns |= self._emitted(plant, flows, units)
-        return Accounts(pd.DataFrame(columns, index=self.timeline.months), bill)
+        return Accounts(columns | self._emitted(network, flows, units), bill)
 
     def _by_month(self, per_hour: Floats) -> Floats:
         return self.timeline.sum_by_month(per_hour) * self.timeline.step_hours
 
-    def _energy(self, flows: Mapping[str, Floats]) -> dict[str, Floats]:
+    def _energy(self, network: Network, flows: Mapping[str, Floats]) -> dict[str, Floats]:
         kwh = {f"{key}h": self._by_month(kw) for key, kw in flows.items() if key.endswith("_kw")}
-        stored = kwh["store_charge_kwh"] - kwh["store_discharge_kwh"]
-        unserved = [kwh[f"unserved_{load}_kwh"] for load in ("electric", "heat", "cooling")]
+        stored = sum(
+            kwh[f"{part.name}_charge_kwh"] - kwh[f"{part.name}_discharge_kwh"]
+            for part in network.parts
+            if isinstance(part, Storage) and part.bus == HEAT
+        )
+        unserved = [kwh[f"unserved_{bus.name}_kwh"] for bus in network.buses]
         return kwh | {
             "chp_fuel_hhv_kwh": kwh["chp_fuel_lhv_kwh"] * self.fuel.chp_fuel.hhv_per_lhv,
             "boiler_fuel_hhv_kwh": kwh["boiler_fuel_lhv_kwh"] * self.fuel.boiler_fuel.hhv_per_lhv,
@@ -108,19 +121,22 @@ class Accountant:
         }
 
     def _running_costs(
-        self, plant: Plant, flows: Mapping[str, Floats], units: UnitActivity
+        self, network: Network, flows: Mapping[str, Floats], units: UnitActivity
     ) -> dict[str, Floats]:
         fuel, timeline = self.fuel, self.timeline
-        fixed = fuel.fixed_per_month + (fuel.chp_fixed_per_month if plant.unit_kw else 0.0)
+        fixed = fuel.fixed_per_month + (fuel.chp_fixed_per_month if units.groups else 0.0)
         carbon_per_kg = fuel.carbon_price_per_tonne / 1000
+        om_per_hour = units.weighted(units.power_kw, "om_per_kwh") + sum(
+            part.om_per_kwh * flows[output_name(part)] for part in network.parts if part.om_per_kwh
+        )
         return {
             "chp_fuel_cost": self._by_month(flows["chp_fuel_lhv_kw"] * fuel.chp_price_lhv),
             "boiler_fuel_cost": self._by_month(flows["boiler_fuel_lhv_kw"] * fuel.boiler_price_lhv),
             "fuel_fixed_cost": fixed * timeline.month_coverage,
             "carbon_cost": self._by_month(self._site_co2_kg_per_hour(flows) * carbon_per_kg),
-            "om_cost": self._by_month(units.power_kw @ plant.by_unit("om_per_kwh"))
-            + timeline.sum_by_month(units.run_hours @ plant.by_unit("om_per_run_hour")),
-            "start_cost": timeline.sum_by_month(units.starts @ plant.by_unit("start_cost")),
+            "om_cost": self._by_month(om_per_hour)
+            + timeline.sum_by_month(units.weighted(units.run_hours, "om_per_run_hour")),
+            "start_cost": timeline.sum_by_month(units.weighted(units.starts, "start_cost")),
         }
 
     def _site_co2_kg_per_hour(self, flows: Mapping[str, Floats]) -> Floats:
@@ -130,16 +146,17 @@ class Accountant:
         )
 
     def _emitted(
-        self, plant: Plant, flows: Mapping[str, Floats], units: UnitActivity
+        self, network: Network, flows: Mapping[str, Floats], units: UnitActivity
     ) -> dict[str, Floats]:
         net_import_kw = flows["grid_import_kw"] - flows["grid_export_kw"]
         grid_co2 = self.emissions.grid_co2_kg_per_kwh
         site_kg = self._by_month(self._site_co2_kg_per_hour(flows))
         grid_kg = self._by_month(net_import_kw * (0.0 if grid_co2 is None else grid_co2))
-        chp_nox = units.power_kw @ plant.by_unit("nox_g_per_mwh")
-        boiler_factor = np.nan if plant.boiler.nox_g_per_mwh is None else plant.boiler.nox_g_per_mwh
-        other_nox = flows["boiler_heat_kw"] * boiler_factor
-        other_nox += net_import_kw * (self.emissions.grid_nox_g_per_mwh or 0.0)
+        chp_nox = units.weighted(units.power_kw, "nox_g_per_mwh")
+        other_nox = net_import_kw * (self.emissions.grid_nox_g_per_mwh or 0.0)
+        for part in network.parts:
+            if isinstance(part, Converter) and part.nox_g_per_mwh != 0:
+                other_nox += flows[output_name(part)] * (part.nox_g_per_mwh or np.nan)
         return {
             "site_co2_kg": site_kg,
             "co2_kg": site_kg + grid_kg,
@@ -147,33 +164,36 @@ class Accountant:
             "nox_kg": self._by_month(chp_nox + other_nox) / 1e6,
         }
 
-    def against_baseline(self, run: Accounts, baseline: Accounts) -> pd.DataFrame:
+    def against_baseline(self, run: Accounts, baseline: Accounts) -> dict[str, Floats]:
         """A run's months, with the baseline's figures and what is saved."""
         ours, theirs = run.monthly, baseline.monthly
         counts_grid = self.emissions.grid_co2_kg_per_kwh is not None
-        compared = {f"baseline_{key}": theirs[key] for key in BASELINE_KEYS} | {
+        return {
+            **ours,
+            **{f"baseline_{key}": theirs[key] for key in BASELINE_KEYS},
             "baseline_cost": theirs["operating_cost"],
             "saving": theirs["operating_cost"] - ours["operating_cost"],
             "co2_avoided_kg": (theirs["co2_kg"] - ours["co2_kg"]) * (1 if counts_grid else np.nan),
         }
-        return pd.concat([ours, pd.DataFrame(compared)], axis=1)
 
 
-def as_operation(totals: Mapping[str, float], hours: float, units: UnitActivity) -> Operation:
+def as_operation(
+    totals: Mapping[str, float], baseline: Accounts, hours: float, units: UnitActivity
+) -> Operation:
     """The totals of `against_baseline`, as the cash flow takes them."""
 
     def saved(key: str) -> float:
-        return totals[f"baseline_{key}"] - totals[key]
+        return float(baseline.monthly[key].sum()) - totals[key]
 
     return Operation(
         hours=hours,
         electricity_saving=saved("electricity_cost"),
-        fuel_saving=saved("boiler_fuel_cost") + saved("fuel_fixed_cost") - totals["chp_fuel_cost"],
+        fuel_saving=sum(map(saved, FUEL_COSTS)),
         carbon_saving=saved("carbon_cost"),
-        om_cost=totals["om_cost"] + totals["start_cost"],
+        om_cost=0.0 - saved("om_cost") - saved("start_cost"),
         chp_power_kwh=totals["chp_power_kwh"],
-        chp_fuel_cost=totals["chp_fuel_cost"] - saved("fuel_fixed_cost"),
+        chp_fuel_cost=0.0 - saved("chp_fuel_cost") - saved("fuel_fixed_cost"),
         boiler_fuel_saving=saved("boiler_fuel_cost"),
         co2_avoided_kg=float(np.nan_to_num(totals["co2_avoided_kg"])),
-        run_hours=tuple(units.run_hours.sum(axis=0).tolist()),
+        run_hours=tuple(units.run_hours.sum(axis=1).tolist()),
     )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from plantsim.common.arrays import Floats
+from plantsim.network.parts import Burns
 from plantsim.thermo.fuels import Fuel
 
 
@@ -21,10 +22,13 @@ class FuelTerms:
     """Paid only if there are units, as for a second gas meter."""
 
     @property
-    def chp_price_with_carbon_lhv(self) -> Floats:
-        return self.chp_price_lhv + self.carbon_price_per_tonne * self.chp_co2_kg_per_kwh_lhv / 1000
+    def fuels(self) -> dict[Burns, Fuel]:
+        return {Burns.CHP_FUEL: self.chp_fuel, Burns.BOILER_FUEL: self.boiler_fuel}
 
     @property
-    def boiler_price_with_carbon_lhv(self) -> Floats:
-        carbon = self.carbon_price_per_tonne * self.boiler_co2_kg_per_kwh_lhv / 1000
-        return self.boiler_price_lhv + carbon
+    def prices_with_carbon_lhv(self) -> dict[Burns, Floats]:
+        per_kg = self.carbon_price_per_tonne / 1000
+        return {
+            Burns.CHP_FUEL: self.chp_price_lhv + per_kg * self.chp_co2_kg_per_kwh_lhv,
+            Burns.BOILER_FUEL: self.boiler_price_lhv + per_kg * self.boiler_co2_kg_per_kwh_lhv,
+        }

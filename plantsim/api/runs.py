@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from plantsim.api.results import Comparison, Result
-from plantsim.dispatch.outlook import Progress
+from plantsim.dispatch.inputs import Progress
 from plantsim.dispatch.strategies import Strategy
 from plantsim.simulation import run
 from plantsim.simulation.scenario import Scenario

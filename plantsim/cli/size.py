@@ -1,21 +1,12 @@
 """`plantsim size`"""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from plantsim.cli import options, studies
 from plantsim.cli.terminal import number, percent, print_table
 
-HEADER = (
-    "Plant",
-    "Store kWh",
-    "Absorption kW",
-    "Capital",
-    "Saving a year",
-    "NPV",
-    "IRR",
-    "Payback",
-)
+MONEY = {"capital_cost": "Capital", "annual_saving": "Saving a year", "npv": "NPV"}
 
 
 def command(
@@ -30,7 +21,7 @@ def command(
     xlsx: options.Xlsx = False,
     force: options.Force = False,
 ) -> None:
-    """Find the machine, count, store and absorption chiller with the best NPV."""
+    """Find the machine, count and sizes of devices with the best NPV."""
     from plantsim.api.studies import size
 
     loaded = options.scenario_from(scenario, assignments)
@@ -42,13 +33,18 @@ def command(
 
 
 def _print_plants(summary: Mapping[str, Any]) -> None:
+    from plantsim.equipment.plant import sized_devices
+
     best, plants = summary["best"], summary["runners_up"]
     if best:
         print(f"Best: {_name(best)}, with an NPV of {number(best['npv'])}.\n")
         plants = [best, *plants]
     else:
         print("Building nothing is best: no plant has a positive NPV. These lose least.\n")
-    print_table(HEADER, map(_cells, plants))
+    sizes = {size.name: f"{size.heading} {size.unit}" for _, size in sized_devices()}
+    whole = {key: heading for key, heading in (sizes | MONEY).items() if key in plants[0]}
+    header = ["Plant", *whole.values(), "IRR", "Payback"]
+    print_table(header, [_cells(plant, whole) for plant in plants])
 
 
 def _name(plant: Mapping[str, Any]) -> str:
@@ -56,8 +52,7 @@ def _name(plant: Mapping[str, Any]) -> str:
     return f"{plant['count']} x {plant['machine']}{own}"
 
 
-def _cells(plant: Mapping[str, Any]) -> list[str]:
-    whole = ("store_kwh", "absorption_kw", "capital_cost", "annual_saving", "npv")
+def _cells(plant: Mapping[str, Any], whole: Iterable[str]) -> list[str]:
     return [
         _name(plant),
         *(number(plant[key]) for key in whole),

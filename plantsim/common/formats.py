@@ -7,6 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from plantsim.common.arrays import Floats
+
 Format = Callable[[Any], str]
 
 MISSING = "\N{EN DASH}"
@@ -32,6 +34,18 @@ def amount(value: float | None) -> str:
     ('1,235', '12.3', '65')
     """
     return number(value, digits_for(value) if value and value % 1 else 0)
+
+
+def significant(value: float) -> str:
+    """Four figures, for prices and factors."""
+    return (amount(value) if abs(value) >= 1000 else f"{value + 0.0:.4g}").replace("-", MINUS)
+
+
+def span(values: Floats, unit: str) -> str:
+    low, high = significant(values.min()), significant(values.max())
+    if low == high:
+        return f"{low} {unit}"
+    return f"{low} to {high} {unit}, mean {significant(values.mean())}"
 
 
 def column_format(values: Iterable[float], size: float = 1.0) -> Format:

@@ -3,7 +3,7 @@
 Figures are made without pyplot, so they need no display and touch no global state:
 
 >>> figure, axes = new_chart("Heat", "Hour", "Power (kW)")
->>> _ = axes.plot([0, 1], [40, 60], color=FLOW_COLOURS["boiler"], label=FLOW_LABELS["boiler"])
+>>> _ = axes.plot([0, 1], [40, 60], color=FLOW_COLOURS["boiler"], label="Boiler")
 >>> add_legend(figure)
 >>> png_bytes(figure)[1:4]
 b'PNG'
@@ -40,20 +40,6 @@ FLOW_COLOURS = {
     "unserved": "#332288",
     "fuel": "#e69f00",
     "load": INK,
-}
-FLOW_LABELS = {
-    "chp_power": "CHP power",
-    "grid_import": "Grid import",
-    "grid_export": "Grid export",
-    "chp_heat": "CHP heat",
-    "boiler": "Boiler",
-    "store": "Heat store",
-    "dumped": "Dumped heat",
-    "absorption": "Absorption chiller",
-    "chiller": "Electric chiller",
-    "unserved": "Unserved",
-    "fuel": "Fuel",
-    "load": "Load",
 }
 
 # For series that are not flows: strategies, temperatures, cases.

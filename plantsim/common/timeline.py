@@ -69,3 +69,7 @@ class Timeline:
     def steps_in(self, hours: float) -> int:
         """The number of whole steps that cover a duration."""
         return int(np.ceil(hours / self.step_hours - 1e-9))
+
+
+def seconds(hours: float) -> int:
+    return round(hours * 3600)

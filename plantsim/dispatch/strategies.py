@@ -1,27 +1,23 @@
 """The strategies by name."""
 
+from dataclasses import replace
 from functools import partial
-from importlib import import_module
 
 from plantsim.common.errors import InputError, suggest
-from plantsim.dispatch import rules
 from plantsim.dispatch.custom import Custom, StrategyFunction
-from plantsim.dispatch.outlook import Outlook
+from plantsim.dispatch.inputs import DispatchInputs
+from plantsim.dispatch.optimise.economic import Economic
+from plantsim.dispatch.optimise.rolling import Rolling
 from plantsim.dispatch.protocol import Controller
-from plantsim.dispatch.schedule import Scheduled
+from plantsim.dispatch.rules.controller import RULES, RuleController
+from plantsim.dispatch.rules.schedule import Scheduled
 from plantsim.dispatch.settings import DispatchSettings, RuleSettings
 
 Strategy = str | StrategyFunction
 
-_RULES: dict[str, type[rules.Rule]] = {
-    "base-load": rules.BaseLoad,
-    "follow-electric": rules.FollowElectric,
-    "follow-heat": rules.FollowHeat,
-    "follow-both": rules.FollowBoth,
-    "peak-shave": rules.PeakShave,
-}
-STRATEGIES = (*_RULES, "schedule", "economic", "optimal", "rolling")
-WINDOW_STRATEGIES = (*_RULES, "economic", "off")
+_PLAIN_RULES = tuple(name for name in RULES if name != "off")
+STRATEGIES = (*_PLAIN_RULES, "schedule", "economic", "optimal", "rolling")
+WINDOW_STRATEGIES = (*_PLAIN_RULES, "economic", "off")
 
 
 def strategy_name(strategy: Strategy) -> str:
@@ -34,21 +30,17 @@ def strategy_name(strategy: Strategy) -> str:
 
 
 def build_controller(
-    strategy: Strategy, outlook: Outlook, settings: DispatchSettings
+    strategy: Strategy, inputs: DispatchInputs, settings: DispatchSettings
 ) -> Controller:
+    """For all but `optimal`, which takes several runs."""
     if callable(strategy):
-        return Custom(strategy)
+        return Custom(strategy, inputs)
     if strategy == "schedule":
-        return Scheduled(settings.schedule, partial(_for_window, outlook, settings))
-    if strategy in _RULES:
-        return _RULES[strategy](outlook, settings.rule)
-    # The optimisers bring in SciPy, which a rule has no time for.
-    module = import_module(f"plantsim.dispatch.optimise.{strategy}")
-    controller: Controller = getattr(module, strategy.capitalize())(outlook, settings)
-    return controller
+        return Scheduled(settings.schedule, partial(_for_rule, inputs))
+    if strategy == "rolling":
+        return Rolling(inputs, settings)
+    return _for_rule(inputs, replace(settings.rule, strategy=strategy))
 
 
-def _for_window(outlook: Outlook, settings: DispatchSettings, rule: RuleSettings) -> Controller:
-    if rule.strategy == "economic":
-        return build_controller("economic", outlook, settings)
-    return (_RULES | {"off": rules.Off})[rule.strategy](outlook, rule)
+def _for_rule(inputs: DispatchInputs, rule: RuleSettings) -> Controller:
+    return Economic(inputs) if rule.strategy == "economic" else RuleController(inputs, rule)

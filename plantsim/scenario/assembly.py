@@ -14,18 +14,17 @@ from plantsim.accounting.fuel import FuelTerms
 from plantsim.accounting.indicators import SeparateProduction
 from plantsim.accounting.tariffs.file import build_tariff
 from plantsim.common.arguments import as_path
-from plantsim.common.arrays import Floats
 from plantsim.common.errors import InputError, prefixed
 from plantsim.common.limits import MAX_UNIT_STEPS
+from plantsim.equipment.device import Loads, Site
+from plantsim.equipment.plant import Plant
 from plantsim.machines.base import DEFAULT_FUEL
 from plantsim.machines.loading import CATALOGUE
-from plantsim.plant.equipment import Chiller, GridConnection, HeatStore, Loads, Plant
-from plantsim.plant.units import UnitGroup
+from plantsim.network.units import UnitGroup
 from plantsim.readers.checking import apply_overrides, check, check_format, read_toml
 from plantsim.readers.site_series import SiteSeries, resolve_series
 from plantsim.readers.text import read_bytes
-from plantsim.scenario.plant_sections import ChillerSection, unlimited_if_absent
-from plantsim.scenario.schema import ScenarioFile
+from plantsim.scenario.schema import ScenarioFile, scenario_file
 from plantsim.scenario.site_conditions import site_conditions
 from plantsim.simulation.scenario import Scenario, check_scenario
 from plantsim.thermo.fuels import named_fuel
@@ -71,7 +70,7 @@ def _build(
     settings: Mapping[str, Any], base_dir: Path, source: str, own_file: Mapping[str, str]
 ) -> Scenario:
     check_format(settings, source)
-    keys = check(ScenarioFile, settings, source)
+    keys = check(scenario_file(), settings, source)
     with prefixed(f"{source}: "):
         series = resolve_series(keys.series(), keys.site.weather, keys.site, base_dir)
         timeline, values = series.timeline, series.values
@@ -79,18 +78,8 @@ def _build(
         fuel = _fuel_terms(keys, series)
         conditions, climate_notes = site_conditions(keys, series, fuel.chp_fuel)
         loads = _loads(keys, series)
-        plant = Plant(
-            groups=_groups(keys, series, base_dir),
-            boiler=keys.boiler.build(fuel.boiler_fuel),
-            grid=_grid(keys, series),
-            store=keys.heat_store.build() if keys.heat_store else HeatStore(),
-            chiller=(keys.chiller or ChillerSection()).build(
-                conditions.ambient_c, loads.cooling_kw
-            ),
-            absorption_chiller=keys.absorption_chiller.build(conditions.ambient_c, loads.cooling_kw)
-            if keys.absorption_chiller
-            else Chiller.absent(timeline.steps),
-        )
+        plant = _plant(keys, series, base_dir)
+        site = Site(timeline, loads, conditions, fuel.fuels, plant.series)
         prices = (values.get("grid.import_price"), values.get("grid.export_price"))
         tariff = build_tariff(keys.grid, timeline, *prices, base_dir)
         machine_files = [path for group in plant.groups for path in group.machine.source_files]
@@ -111,7 +100,7 @@ def _build(
         ),
         finance=keys.finance.build() if keys.finance else None,
         seed=keys.seed,
-        notes=(*series.notes, *climate_notes, *_notes(keys, series, loads, conditions.ambient_c)),
+        notes=(*series.notes, *climate_notes, *_notes(keys, series, plant, site)),
         warnings=tuple(_warnings(keys, series, fuel)),
         settings=settings,
         source=source,
@@ -153,15 +142,11 @@ def _groups(keys: ScenarioFile, series: SiteSeries, base_dir: Path) -> tuple[Uni
     return tuple(groups)
 
 
-def _grid(keys: ScenarioFile, series: SiteSeries) -> GridConnection:
-    grid = keys.grid
-    return GridConnection(
-        import_limit_kw=unlimited_if_absent(grid.import_limit_kw),
-        export_limit_kw=unlimited_if_absent(grid.export_limit_kw),
-        outages=tuple(span for outage in grid.outages for span in outage.spans(series.timeline)),
-        mean_hours_between_outages=grid.mean_hours_between_outages,
-        mean_outage_hours=grid.mean_outage_hours or 0.0,
-    )
+def _plant(keys: ScenarioFile, series: SiteSeries, base_dir: Path) -> Plant:
+    devices = tuple(keys.devices())
+    own = {f"{each.table}.{key}" for each in devices for key in each.series_kinds}
+    values = {key: each for key, each in series.values.items() if key in own}
+    return Plant(_groups(keys, series, base_dir), devices, values)
 
 
 def _fuel_terms(keys: ScenarioFile, series: SiteSeries) -> FuelTerms:
@@ -197,21 +182,10 @@ def _fuel_terms(keys: ScenarioFile, series: SiteSeries) -> FuelTerms:
     )
 
 
-def _notes(
-    keys: ScenarioFile, series: SiteSeries, loads: Loads, ambient_c: Floats
-) -> Iterator[str]:
-    if keys.chiller is None and loads.cooling_kw.any():
-        yield f"There is no [chiller], so an electric one of COP {ChillerSection().cop:g} is used."
-    for name in ("chiller", "absorption_chiller"):
-        section = getattr(keys, name)
-        if section and (
-            hours := section.hours_off_curve(ambient_c, loads.cooling_kw, series.timeline)
-        ):
-            yield (
-                f"{name}: {hours:,.0f} h of cooling lie outside ambient_c, and take the factor of "
-                "its nearest end."
-            )
-    if (series.values.get("loads.critical", 0.0) > loads.electric_kw).any():
+def _notes(keys: ScenarioFile, series: SiteSeries, plant: Plant, site: Site) -> Iterator[str]:
+    for device in plant.devices:
+        yield from device.notes(site, is_given=getattr(keys, device.table) is not None)
+    if (series.values.get("loads.critical", 0.0) > site.loads.electric_kw).any():
         yield "Where loads.critical exceeds the electric load, the electric load is critical."
     if keys.grid.co2_kg_per_kwh is None:
         yield "CO2 counts only the fuel burnt on site. Set grid.co2_kg_per_kwh to add the grid's."

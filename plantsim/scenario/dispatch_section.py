@@ -12,9 +12,8 @@ from plantsim.common.errors import suggest
 from plantsim.common.timeline import Timeline
 from plantsim.dispatch.settings import DispatchSettings, RuleSettings, Schedule
 from plantsim.dispatch.strategies import STRATEGIES, WINDOW_STRATEGIES
-from plantsim.readers.checking import Fraction, Number, Section
+from plantsim.readers.checking import Amount, Fraction, Number, Section
 from plantsim.readers.windows import Window
-from plantsim.scenario.plant_sections import Amount
 
 DEFAULT_SCHEDULE = (
     "schedule runs at base load on weekdays from 07:00 to 22:00. "

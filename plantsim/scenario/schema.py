@@ -1,25 +1,24 @@
 """The keys of a scenario file. docs/scenario.md is their reference."""
 
+from collections.abc import Iterable
+from functools import cache
 from typing import Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, create_model, field_validator, model_validator
 
-from plantsim.accounting.finance.section import FinanceSection
+from plantsim.accounting.finance.section import FinanceSection, Money
 from plantsim.accounting.indicators import SeparateProduction
 from plantsim.accounting.tariffs.file import GridSection
 from plantsim.common.limits import MAX_UNITS
+from plantsim.equipment.boiler import Boiler
+from plantsim.equipment.device import Device
+from plantsim.equipment.fuel_keys import FuelSection
+from plantsim.equipment.plant import DEVICES
+from plantsim.equipment.units import UnitSection
 from plantsim.readers.checking import Count, Efficiency, Fraction, Number, Section
 from plantsim.readers.series_spec import ClockSection, Kind, SeriesSource, SeriesSpec, WeatherSpec
 from plantsim.scenario.dispatch_section import DispatchSection
-from plantsim.scenario.fuel_section import FuelSection
-from plantsim.scenario.plant_sections import (
-    AbsorptionSection,
-    BoilerSection,
-    ChillerSection,
-    StoreSection,
-    UnitSection,
-)
-from plantsim.scenario.study_sections import RiskSection, SizeSection
+from plantsim.scenario.study_sections import Capacities, RiskSection, SizeSection
 
 
 class SiteSection(ClockSection):
@@ -76,6 +75,8 @@ _SERIES_KINDS: dict[str, Kind] = {
 
 
 class ScenarioFile(Section):
+    """`scenario_file` adds the keys of the devices to these."""
+
     format: int = 1
     name: str | None = None
     seed: Count = 0
@@ -84,11 +85,8 @@ class ScenarioFile(Section):
     units: list[UnitSection] = Field(max_length=MAX_UNITS)
     heat_recovery: HeatRecoverySection = Field(default_factory=HeatRecoverySection)
     fuel: FuelSection
-    boiler: BoilerSection = Field(default_factory=BoilerSection)
+    boiler: Boiler = Field(default_factory=Boiler)
     grid: GridSection
-    heat_store: StoreSection | None = None
-    chiller: ChillerSection | None = None
-    absorption_chiller: AbsorptionSection | None = None
     emissions: EmissionsSection = Field(default_factory=EmissionsSection)
     dispatch: DispatchSection = Field(default_factory=DispatchSection)
     finance: FinanceSection | None = None
@@ -111,10 +109,46 @@ class ScenarioFile(Section):
 
     def series(self) -> dict[str, tuple[SeriesSource, Kind]]:
         """Every series that is set, by its dotted key."""
-        return {
-            f"{table}.{key}": (value, _SERIES_KINDS.get(f"{table}.{key}") or _SERIES_KINDS[table])
-            for table, section in self
-            if table == "grid" or table in _SERIES_KINDS
-            for key, value in section
-            if isinstance(value, SeriesSource)
+        kinds = _SERIES_KINDS | {
+            f"{each.table}.{key}": kind
+            for each in DEVICES
+            for key, kind in each.series_kinds.items()
         }
+        return {
+            f"{table}.{key}": (value, kinds.get(f"{table}.{key}") or kinds[table])
+            for table, section in self
+            if isinstance(section, Section)
+            for key, value in section
+            if isinstance(value, SeriesSource) and (table in kinds or f"{table}.{key}" in kinds)
+        }
+
+    def devices(self) -> Iterable[Device]:
+        """Without the keys that share a device's table."""
+        for kind in DEVICES:
+            given = getattr(self, kind.table)
+            if given is not None:
+                yield kind.model_construct(
+                    **{key: getattr(given, key) for key in kind.model_fields}
+                )
+            elif kind.when_absent is not None:
+                yield kind(**kind.when_absent)
+
+
+def scenario_file() -> type[ScenarioFile]:
+    """With each device's table, its price in [finance], and its candidates in [size]."""
+    return _with_devices(tuple(DEVICES))
+
+
+@cache
+def _with_devices(devices: tuple[type[Device], ...]) -> type[ScenarioFile]:
+    def extended(base: Any, keys: dict[str, Any]) -> Any:
+        optional: dict[str, Any] = {name: (kind | None, None) for name, kind in keys.items()}
+        return create_model(base.__name__, __base__=base, **optional)
+
+    sizes = [each.size for each in devices if each.size]
+    tables = {each.table: each for each in devices if each.table not in ScenarioFile.model_fields}
+    studies = {
+        "finance": extended(FinanceSection, {size.price_key: Money for size in sizes}),
+        "size": extended(SizeSection, {size.name: Capacities for size in sizes}),
+    }
+    return extended(ScenarioFile, tables | studies)

@@ -13,14 +13,15 @@ Capacities = Annotated[list[Annotated[NonNegative, Field(le=1e9)]], Field(min_le
 
 
 class SizeSection(Section):
-    """The candidates for `size`. What is absent is chosen from the loads."""
+    """The candidates for `size`. What is absent is chosen from the loads.
+
+    The scenario's schema adds the sizes of each device to these keys.
+    """
 
     machines: Annotated[list[str], Field(min_length=1)] | None = None
     counts: Annotated[list[Annotated[Count, Field(le=MAX_UNITS)]], Field(min_length=1)] | None = (
         None
     )
-    store_kwh: Capacities | None = None
-    absorption_kw: Capacities | None = None
     capital_per_kw: dict[str, Money] = Field(default={})
 
 

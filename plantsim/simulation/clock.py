@@ -1,4 +1,4 @@
-"""The SimPy clock, in whole seconds from the start of the run, and its log of events."""
+"""The SimPy clock, in whole steps from the start of the run, and its log of events."""
 
 from typing import NamedTuple
 
@@ -28,30 +28,25 @@ class _Settled(simpy.Event):
 
 class Clock:
     def __init__(self, timeline: Timeline) -> None:
-        self.env = simpy.Environment()
-        self.steps, self.steps_in = timeline.steps, timeline.steps_in
+        self.env, self.timeline = simpy.Environment(), timeline
         self.step_seconds = timeline.step_minutes * 60
         self.events: list[LoggedEvent] = []
 
     @property
-    def now(self) -> int:
+    def step(self) -> int:
         return int(self.env.now)
 
-    def step_after(self, hours: float) -> int:
-        """The first step that starts this long after the present one, or later."""
-        return self.now // self.step_seconds + self.steps_in(hours)
+    @property
+    def next_event_step(self) -> int:
+        """Or the end of the run."""
+        return int(min(self.env.peek(), self.timeline.steps))
 
     def at_step(self, step: int) -> simpy.Timeout:
-        return self.env.timeout(max(step * self.step_seconds - self.now, 0))
+        return self.env.timeout(max(step - self.step, 0))
 
     def settled_at_step(self, step: int) -> simpy.Event:
-        """The moment to decide: the step has begun, and its timers and events have fired."""
-        return _Settled(self.env, step * self.step_seconds - self.env.now)
+        """The moment to decide: the step has begun, and its events have fired."""
+        return _Settled(self.env, step - self.step)
 
     def log(self, unit: str, event: str, detail: str = "") -> None:
-        if self.now < self.steps * self.step_seconds:
-            self.events.append(LoggedEvent(self.now, unit, event, detail))
-
-
-def seconds(hours: float) -> int:
-    return round(hours * 3600)
+        self.events.append(LoggedEvent(self.step * self.step_seconds, unit, event, detail))

@@ -9,77 +9,73 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from simpy.events import ProcessGenerator
 
-from plantsim.common.timeline import Span
-from plantsim.dispatch.protocol import Situation
-from plantsim.plant.equipment import GridConnection
+from plantsim.common.timeline import Span, Timeline
+from plantsim.dispatch.reasons import FAILURE, GRID_OUTAGE, MAINTENANCE, REASONS
+from plantsim.equipment.grid import Grid
+from plantsim.network.state import State
 from plantsim.simulation.clock import Clock
-from plantsim.simulation.life_cycle import GRID_OUTAGE, UnitProcess
+from plantsim.simulation.unit_use import UnitUse
 
-MAINTENANCE, FAILURE = "maintenance", "failure"
 _UNIT_STREAM, _GRID_STREAM = 0, 1
 
 
-def schedule_unit_outages(clock: Clock, process: UnitProcess, number: int, seed: int) -> None:
-    """`number` is the unit's place in its group."""
-    group = process.group
+def schedule_unit_outages(clock: Clock, unit: UnitUse, kind: int, number: int, seed: int) -> None:
+    """`kind` is the place of the unit's group in the plant, and `number` its own in the group."""
+    group = unit.group
     if group.maintenance:
         spans = _merged(group.maintenance[number])
-        clock.env.process(_unit_out(clock, process, spans, MAINTENANCE, "by calendar"))
+        clock.env.process(_unit_out(clock, unit, spans, MAINTENANCE, "by calendar"))
     if group.mean_hours_between_failures:
-        stream = (seed, _UNIT_STREAM, process.unit.group, number)
-        drawn = _drawn(clock, stream, group.mean_hours_between_failures, group.mean_repair_hours)
-        clock.env.process(_unit_out(clock, process, _merged(drawn), FAILURE, "random"))
+        hours = group.mean_hours_between_failures, group.mean_repair_hours
+        spans = _merged(_drawn(clock.timeline, (seed, _UNIT_STREAM, kind, number), *hours))
+        clock.env.process(_unit_out(clock, unit, spans, FAILURE, "random"))
 
 
-def schedule_grid_outages(
-    clock: Clock, spans: Sequence[Span], situation: Situation, processes: Sequence[UnitProcess]
-) -> None:
-    def outages() -> ProcessGenerator:
-        dependent = [process for process in processes if not process.group.can_island]
-        for first, end in spans:
-            yield clock.at_step(first)
-            clock.log("grid", f"{GRID_OUTAGE} start")
-            situation.grid_up = False
-            for process in dependent:
-                process.take_out(GRID_OUTAGE)
-            yield clock.at_step(end)
-            clock.log("grid", f"{GRID_OUTAGE} end")
-            situation.grid_up = True
-            for process in dependent:
-                process.bring_back(GRID_OUTAGE)
-
-    clock.env.process(outages())
+def grid_process(
+    clock: Clock, spans: Sequence[Span], state: State, units: Sequence[UnitUse]
+) -> ProcessGenerator:
+    dependent = [unit for unit in units if not unit.group.can_island]
+    for first, end in spans:
+        yield clock.at_step(first)
+        clock.log("grid", "grid outage start")
+        state.site["grid_up"] = False
+        for unit in dependent:
+            unit.take_out(GRID_OUTAGE)
+        yield clock.at_step(end)
+        clock.log("grid", "grid outage end")
+        state.site["grid_up"] = True
+        for unit in dependent:
+            unit.bring_back(GRID_OUTAGE)
 
 
-def grid_outages(clock: Clock, grid: GridConnection, seed: int) -> list[Span]:
-    spans = list(grid.outages)
-    if grid.mean_hours_between_outages:
-        stream = (seed, _GRID_STREAM)
-        spans += _drawn(clock, stream, grid.mean_hours_between_outages, grid.mean_outage_hours)
+def grid_outages(timeline: Timeline, grid: Grid, seed: int) -> list[Span]:
+    spans = [span for outage in grid.outages for span in outage.spans(timeline)]
+    if grid.mean_hours_between_outages and grid.mean_outage_hours:
+        hours = grid.mean_hours_between_outages, grid.mean_outage_hours
+        spans += _drawn(timeline, (seed, _GRID_STREAM), *hours)
     return _merged(spans)
 
 
 def _unit_out(
-    clock: Clock, process: UnitProcess, spans: Sequence[Span], cause: str, detail: str
+    clock: Clock, unit: UnitUse, spans: Sequence[Span], cause: int, detail: str
 ) -> ProcessGenerator:
-    name = process.unit.name
     for first, end in spans:
         yield clock.at_step(first)
-        clock.log(name, f"{cause} start", detail)
-        process.take_out(cause)
+        clock.log(unit.name, f"{REASONS[cause]} start", detail)
+        unit.take_out(cause)
         yield clock.at_step(end)
-        clock.log(name, f"{cause} end")
-        process.bring_back(cause)
+        clock.log(unit.name, f"{REASONS[cause]} end")
+        unit.bring_back(cause)
 
 
 def _drawn(
-    clock: Clock, stream: tuple[int, ...], mean_up_hours: float, mean_down_hours: float
+    timeline: Timeline, stream: tuple[int, ...], mean_up_hours: float, mean_down_hours: float
 ) -> Iterator[Span]:
     """Exponential up and down times, rounded to the nearest step and at least one step long."""
     random = np.random.default_rng(stream)
-    steps_per_hour = 3600 / clock.step_seconds
+    steps_per_hour = 60 / timeline.step_minutes
     hour = random.exponential(mean_up_hours)
-    while (first := round(hour * steps_per_hour)) < clock.steps:
+    while (first := round(hour * steps_per_hour)) < timeline.steps:
         hour += random.exponential(mean_down_hours)
         yield first, max(round(hour * steps_per_hour), first + 1)
         hour += random.exponential(mean_up_hours)

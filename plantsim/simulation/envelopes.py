@@ -9,7 +9,7 @@ import numpy as np
 from plantsim.common.piecewise import between_rows
 from plantsim.machines.base import Conditions
 from plantsim.machines.envelope import Envelope
-from plantsim.plant.units import UnitGroup
+from plantsim.network.units import UnitGroup
 
 CACHE_BYTES = 150_000_000
 CACHE_ENTRIES = 12
@@ -40,7 +40,7 @@ def _bytes(envelope: Envelope) -> int:
 
 
 def _with_min_load(envelope: Envelope, min_load: float) -> Envelope:
-    """Move every knot below a share of the maximum power up to that share."""
+    """Move every breakpoint below a share of the maximum power up to that share."""
     floor_kw = min_load * envelope.power_kw[:, -1]
     below = envelope.power_kw < floor_kw[:, None]
     first = min(max(int(below.sum(axis=1).min()) - 1, 0), below.shape[1] - 2)

@@ -1,33 +1,34 @@
-"""The `optimal` run, as the yardstick for all other strategies.
+"""The `optimal` run, against which all other strategies are measured.
 
-Its plans are simulated and billed like any rule. Unless one is proven the best, the other
-strategies are run too, and the cheapest schedule of all is kept.
+Its plans are simulated and billed like any rule. Unless one is proven the best, the rules and
+`economic` are run too, and the cheapest schedule of all is kept.
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import chain
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from plantsim.dispatch.optimise.optimal import Optimal
+from plantsim.dispatch.optimise.plan import Plan
+from plantsim.dispatch.optimise.planner import DYNAMIC, Planner
+from plantsim.dispatch.optimise.problem import Problem
+from plantsim.dispatch.policy.choice import Policy
+from plantsim.dispatch.protocol import BY_POLICY, Unchanging, orders
 from plantsim.dispatch.strategies import STRATEGIES
-from plantsim.plant.equipment import Plant
-from plantsim.simulation.clock import Clock
-from plantsim.simulation.disturbances import grid_outages
-from plantsim.simulation.result import Run
+from plantsim.equipment.grid import Grid
+from plantsim.network.columns import output_name
+from plantsim.network.units import UnitGroup
+from plantsim.simulation.engine import Trace, play
+from plantsim.simulation.simulator import Simulator
+from plantsim.simulation.summary import BilledRun
 
-if TYPE_CHECKING:
-    from plantsim.dispatch.optimise.planner import Planner
-    from plantsim.dispatch.optimise.problem import Problem
-
+RIVALS = tuple(name for name in STRATEGIES if name not in ("optimal", "rolling"))
 EXACT_GAP = 1e-7
 # The parts of the bill that no schedule changes, and that the linear prices leave out.
 CONSTANT_COSTS = ("fixed_cost", "standby_cost", "fuel_fixed_cost")
-LONG_RUN_HOURS = 2400
-CLOSE_GAP = 0.01
-CHECK_MONTHS = 2
 # The planner's penalty would let a trace of unserved energy outweigh any saving.
 LOST_LOAD_SHARE = 0.01
 
@@ -39,7 +40,7 @@ CUT_SHORT = (
 
 class _Candidate(NamedTuple):
     method: str
-    result: Run
+    result: BilledRun
     penalty: float
     """On its unserved energy, as the planner prices it."""
 
@@ -63,62 +64,63 @@ class _Candidate(NamedTuple):
         return float(max(abs(summary["operating_cost"]), abs(summary["chp_fuel_cost"])) or 1.0)
 
 
-def run_optimal(simulator: Any) -> Run:
-    from plantsim.dispatch.optimise.optimal import Optimal
-    from plantsim.dispatch.optimise.planner import Planner
-
-    outlook, settings = simulator.outlook, simulator.scenario.dispatch
-    is_modelled = outlook.prices.exact and _holds_no_surprise(outlook.plant)
-    planner = Planner(outlook, settings, wants_bound=is_modelled)
-    candidates = []
-    rivals: Iterable[_Candidate] = ()
-    for proposal in planner.proposals():
-        result = simulator.play("optimal", Optimal(outlook, settings, planner, proposal))
-        candidates.append(_Candidate(proposal.method, result, _penalty(result, planner.problem)))
-        if any(each.excess(planner.bound) == 0 for each in candidates):
+def run_optimal(simulator: Simulator, follow: Callable[[str], BilledRun]) -> BilledRun:
+    """`follow` runs a rival."""
+    grid, groups = simulator.scenario.plant.device(Grid), simulator.scenario.plant.groups
+    is_calm = not (grid.outages or grid.mean_hours_between_outages or any(map(_surprises, groups)))
+    inputs, settings = simulator.inputs, simulator.scenario.dispatch
+    planner = Planner(inputs, settings, wants_bound=is_calm and inputs.prices.exact)
+    best: _Candidate | None = None
+    for method, result in _runs(simulator, planner, follow, is_calm):
+        found = _Candidate(method, result, _penalty(result.trace, planner.problem))
+        ranked = [best, found] if best else [found]
+        best = min(ranked, key=lambda each: (each.excess(planner.bound) != 0, each.score))
+        if best.excess(planner.bound) == 0:
             break
-    else:
-        rivals = _rivals(simulator, planner, min(candidates, key=lambda each: each.score))
-    best = min(
-        chain(candidates, rivals), key=lambda each: (each.excess(planner.bound) != 0, each.score)
-    )
+    assert best
     planner.finish()
     return _with_findings(best, planner.bound, [CUT_SHORT] * planner.is_cut_short)
 
 
-def _rivals(simulator: Any, planner: "Planner", plan: _Candidate) -> Iterator[_Candidate]:
-    """The other strategies' runs, one at a time, so that only the best stays in memory.
+def _runs(
+    simulator: Simulator, planner: Planner, follow: Callable[[str], BilledRun], is_calm: bool
+) -> Iterator[tuple[str, BilledRun]]:
+    """One at a time, so that only the best stays in memory."""
+    inputs, problem = simulator.inputs, planner.problem
+    if not is_calm:
+        calm = tuple(map(_without_surprises, inputs.network.groups))
+        inputs = replace(inputs, network=replace(inputs.network, groups=calm))
+    rehearsals: list[Trace] = []
 
-    A run is given up once its cost so far, with the least that the rest can cost, passes the plan.
-    """
-    timeline = simulator.scenario.timeline
-    month_of_step = timeline.month_of_step
-    month_starts = np.flatnonzero(np.diff(month_of_step)) + 1
-    checks = [
-        step
-        for step in month_starts[CHECK_MONTHS - 1 :: CHECK_MONTHS].tolist()
-        if step in planner.remainders and not plan.penalty
-    ]
+    def rehearse(policy: Policy) -> Plan:
+        rehearsals.append(play(inputs, Unchanging(orders(BY_POLICY, policy)), (), 0))
+        return _plan_of(rehearsals[-1], problem)
 
-    def is_beaten(step: int, so_far: Run) -> bool:
-        remainder, months = planner.remainders[step], so_far.monthly
-        level_kwh = so_far.timeseries["store_level_kwh"].iloc[step - 1]
-        past, to_come = months.iloc[: month_of_step[step]], months.iloc[month_of_step[step] :]
-        spent = past["operating_cost"].sum() + to_come[list(CONSTANT_COSTS)].to_numpy().sum()
-        return bool(spent + remainder.bound - remainder.heat_value * level_kwh > plan.score)
-
-    # `rolling` plans as the optimiser does, on less knowledge, and costs as much again to run.
-    excess = plan.excess(planner.bound)
-    is_close = excess is not None and excess < CLOSE_GAP * plan.size
-    spares_rolling = planner.only_rounds and is_close and timeline.hours > LONG_RUN_HOURS
-    for name in STRATEGIES:
-        if name == "optimal" or (name == "rolling" and spares_rolling):
-            continue
-        if result := simulator.run_unless(name, is_beaten, checks):
-            yield _Candidate(name, result, _penalty(result, planner.problem))
+    for plan, method in planner.proposals(rehearse):
+        if is_calm and method == DYNAMIC:
+            yield method, simulator.bill("optimal", rehearsals.pop())
+        else:
+            rehearsals.clear()
+            controller = Optimal(problem, planner.resolution, simulator.scenario.dispatch, plan)
+            yield method, simulator.play("optimal", controller)
+    for name in RIVALS:
+        yield name, follow(name)
 
 
-def _with_findings(best: _Candidate, bound: float, notes: list[str]) -> Run:
+def _plan_of(trace: Trace, problem: Problem) -> Plan:
+    flows, network, is_on = trace.flows, trace.network, trace.is_on
+    ends = np.cumsum([0, *(group.count for group in network.groups)])
+    counts = np.diff(np.pad(is_on.cumsum(axis=0), ((1, 0), (0, 0)))[ends], axis=0)
+    levels = [flows[f"{store.name}_level_kwh"] for store in problem.stores]
+    return Plan(
+        counts.T.copy(),
+        np.reshape(levels, (len(levels), problem.steps)).T.copy(),
+        np.column_stack([flows[output_name(part)] for part in network.active_parts]),
+        flows["grid_import_kw"] - flows["grid_export_kw"],
+    )
+
+
+def _with_findings(best: _Candidate, bound: float, notes: list[str]) -> BilledRun:
     summary, excess, method = dict(best.result.summary), best.excess(bound), best.method
     if method in STRATEGIES:
         notes = [*notes, f"The schedule of {method} is kept: no plan came out cheaper."]
@@ -137,20 +139,19 @@ def _with_findings(best: _Candidate, bound: float, notes: list[str]) -> Run:
     return replace(best.result, summary=summary)
 
 
-def _holds_no_surprise(plant: Plant) -> bool:
-    return not (
-        plant.grid.outages
-        or plant.grid.mean_hours_between_outages
-        or any(g.mean_hours_between_failures or g.services or g.degrades for g in plant.groups)
-    )
+def _surprises(group: UnitGroup) -> bool:
+    return bool(group.mean_hours_between_failures or group.services or group.degrades)
 
 
-def _penalty(result: Run, problem: "Problem") -> float:
+def _without_surprises(group: UnitGroup) -> UnitGroup:
+    group = replace(group, power_loss_per_1000_hours=0.0, fuel_rise_per_1000_hours=0.0)
+    return replace(group, mean_hours_between_failures=None, services=())
+
+
+def _penalty(trace: Trace, problem: Problem) -> float:
     """What goes unserved in a grid outage is left out: no strategy has a say in it."""
-    table, scenario = result.timeseries, result.scenario
-    unserved_kw = table["unserved_electric_kw"] + table["unserved_heat_kw"]
-    uncooled_kw = table["unserved_cooling_kw"]
-    per_hour = np.array(problem.penalty * unserved_kw + problem.cooling_penalty * uncooled_kw)
-    for first, end in grid_outages(Clock(scenario.timeline), scenario.plant.grid, scenario.seed):
+    unserved_kw = [trace.flows[f"unserved_{bus.name}_kw"] for bus in trace.network.active_buses]
+    per_hour = problem.fixed.unserved_price @ unserved_kw
+    for first, end in trace.outages:
         per_hour[first:end] = 0.0
     return float(per_hour.sum() * problem.step_hours)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from plantsim.accounting.accounts import Emissions
-from plantsim.accounting.finance.capital import PlantSize
+from plantsim.accounting.finance.capital import PlantSize, Purchase
 from plantsim.accounting.finance.cash_flow import Finance
 from plantsim.accounting.fuel import FuelTerms
 from plantsim.accounting.indicators import SeparateProduction
@@ -14,8 +14,10 @@ from plantsim.accounting.tariffs.tariff import Tariff
 from plantsim.common.errors import InputError
 from plantsim.common.timeline import Timeline
 from plantsim.dispatch.settings import DispatchSettings
+from plantsim.equipment.device import Loads, Site
+from plantsim.equipment.plant import Plant
 from plantsim.machines.base import Conditions
-from plantsim.plant.equipment import Loads, Plant
+from plantsim.network.network import Network
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,11 +50,22 @@ class Scenario:
         return f"<Scenario {self.name!r}: {steps}, {len(self.plant.unit_kw)} units>"
 
     @property
+    def site(self) -> Site:
+        return Site(self.timeline, self.loads, self.conditions, self.fuel.fuels, self.plant.series)
+
+    @property
+    def layout(self) -> Network:
+        """The buses and parts, for their names and colours. It has no envelopes."""
+        return self.plant.network(self.site, ())
+
+    @property
     def plant_size(self) -> PlantSize:
-        plant = self.plant
-        return PlantSize(
-            plant.unit_kw, plant.store.capacity_kwh, plant.absorption_chiller.capacity_kw
+        devices = tuple(
+            Purchase(each.title, each.size.price_key, each.bought)
+            for each in self.plant.devices
+            if each.size and each.bought
         )
+        return PlantSize(self.plant.unit_kw, devices)
 
 
 def check_scenario(scenario: object) -> None:

@@ -1,6 +1,7 @@
 """A run's trace as the tables that users see."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,131 +10,158 @@ import pandas as pd
 from plantsim.accounting.accounts import UnitActivity
 from plantsim.common.arrays import Floats
 from plantsim.common.piecewise import between_rows
-from plantsim.dispatch.outlook import Outlook
-from plantsim.dispatch.protocol import RUNNING, STARTING
+from plantsim.common.timeline import seconds
+from plantsim.dispatch import reasons
+from plantsim.dispatch.inputs import DispatchInputs
+from plantsim.dispatch.situation import STATES
 from plantsim.machines.base import Conditions
-from plantsim.simulation.disturbances import FAILURE, MAINTENANCE
+from plantsim.network.parts import Burns
+from plantsim.simulation.clock import LoggedEvent
 from plantsim.simulation.engine import Trace
+from plantsim.simulation.stepping import STATE_COUNT
 
 OFF_HOURS = "hours off: "
-
-
-def site_flows(outlook: Outlook, flows: Mapping[str, Floats], *units: Floats) -> dict[str, Floats]:
-    """The balance's flows between the loads and the fuel. `units` is the fuel of each."""
-    loads = outlook.loads
-    return {
-        "electric_load_kw": loads.electric_kw,
-        "heat_load_kw": loads.heat_kw,
-        "cooling_load_kw": loads.cooling_kw,
-        **flows,
-        "chp_fuel_lhv_kw": sum(units, np.zeros(outlook.timeline.steps)),
-        "boiler_fuel_lhv_kw": flows["boiler_heat_kw"] / outlook.plant.boiler.efficiency_lhv,
-    }
+_OUT_OF_USE = [reasons.MAINTENANCE, reasons.FAILURE, reasons.SERVICE, reasons.OVERHAUL]
 
 
 class RunTables:
-    def __init__(self, outlook: Outlook, trace: Trace) -> None:
-        self._outlook, self._trace = outlook, trace
-        timeline = outlook.timeline
-        on_status = np.array([state in (STARTING, RUNNING) for state, _ in trace.statuses], bool)
-        self._on = on_status[trace.status]
-        starts = np.zeros(self._on.shape)
-        position = {unit.name: unit.position for unit in trace.units}
-        for second, name, event, _ in trace.events:
-            if event == "start":
-                starts[second // (60 * timeline.step_minutes), position[name]] = 1
-        self.activity = UnitActivity(
-            power_kw=trace.setpoint_kw * trace.running_share,
-            run_hours=trace.running_share * timeline.step_hours,
-            starts=starts,
-        )
-        self._start_fuel_kw = (
-            starts * outlook.plant.by_unit("start_fuel_lhv_kwh") / timeline.step_hours
-        )
-        self._unit_columns = [self._columns_of(unit.position) for unit in trace.units]
-        fuel = [columns["fuel_lhv_kw"] for columns in self._unit_columns]
-        self.flows = site_flows(outlook, trace.flows, *fuel)
-        self.flows["start_fuel_lhv_kw"] = self._start_fuel_kw.sum(axis=1)
+    """Each table is made only when it is asked for. Unit arrays have the shape (units, steps)."""
 
-    def _columns_of(self, position: int) -> dict[str, Floats]:
-        """A unit's flows, and its stations while it runs. All are zero while it is off."""
-        trace = self._trace
-        envelope = self._outlook.envelopes[trace.units[position].group]
-        share = trace.running_share[:, position]
-        steps = np.flatnonzero(share)
-        tables = {"fuel_lhv_kw": envelope.fuel_lhv_kw, "heat_kw": envelope.heat_kw}
-        tables |= envelope.stations
-        columns = {name: np.zeros(len(share)) for name in tables}
-        values = between_rows(
-            trace.setpoint_kw[steps, position],
+    def __init__(self, trace: Trace) -> None:
+        self._trace, self._timeline = trace, trace.network.timeline
+        network, hours = trace.network, self._timeline.step_hours
+        self._kinds = [
+            kind for kind, group in enumerate(network.groups) for _ in range(group.count)
+        ]
+        self._groups = [network.groups[kind] for kind in self._kinds]
+        self._names = [f"unit{number + 1}" for number in range(len(self._kinds))]
+        self._setpoint_kw, self._share, self._fuel_kw, self._heat_kw = trace.recording.unit_figures
+        self._status, self._starts, self._stops = trace.recording.unit_codes
+        self.activity = UnitActivity(
+            self._groups, self._setpoint_kw * self._share, self._share * hours, self._starts
+        )
+        start_kw = self.activity.weighted(self._starts, "start_fuel_lhv_kwh") / hours
+        fuel_kw = trace.flows["chp_fuel_lhv_kw"] + self._fuel_kw.sum(axis=0) + start_kw
+        self.flows = trace.flows | {"chp_fuel_lhv_kw": fuel_kw, "start_fuel_lhv_kw": start_kw}
+
+    @cached_property
+    def _hours_by_reason(self) -> Floats:
+        """(units, reasons)"""
+        count = len(self._trace.reasons)
+        steps = [np.bincount(each // STATE_COUNT, minlength=count) for each in self._status]
+        return np.array(steps, dtype=float).reshape(-1, count) * self._timeline.step_hours
+
+    @property
+    def availability(self) -> Floats:
+        """Of each unit."""
+        lost_hours = self._hours_by_reason[:, _OUT_OF_USE].sum(axis=1)
+        return np.asarray(1 - lost_hours / self._timeline.hours)
+
+    def _flows_of(self, unit: int) -> dict[str, Floats]:
+        start_kw = self._groups[unit].start_fuel_lhv_kwh / self._timeline.step_hours
+        return {
+            "power_kw": self.activity.power_kw[unit],
+            "fuel_lhv_kw": self._fuel_kw[unit] + self._starts[unit] * start_kw,
+            "heat_kw": self._heat_kw[unit],
+        }
+
+    def _stations_of(self, unit: int) -> dict[str, Floats]:
+        """All are zero while the unit is off."""
+        envelope = self._trace.network.envelopes[self._kinds[unit]]
+        if not envelope.stations:
+            return {}
+        steps = np.flatnonzero(self._share[unit])
+        table = np.zeros((len(envelope.stations), self._timeline.steps))
+        table[:, steps] = between_rows(
+            self._setpoint_kw[unit, steps],
             envelope.power_kw,
-            *tables.values(),
+            *envelope.stations.values(),
             rows=envelope.row_of_step[steps],
         )
-        for column, value in zip(columns.values(), values, strict=True):
-            column[steps] = value
-        columns["heat_kw"] *= share
-        columns["fuel_lhv_kw"] *= share * trace.fuel_factor[:, position]
-        columns["fuel_lhv_kw"] += self._start_fuel_kw[:, position]
-        return {"power_kw": self.activity.power_kw[:, position], **columns}
+        return dict(zip(envelope.stations, table, strict=True))
 
-    def timeseries(self, conditions: Conditions) -> pd.DataFrame:
-        outlook, trace = self._outlook, self._trace
-        times = outlook.timeline.index
+    def timeseries(self, inputs: DispatchInputs, conditions: Conditions) -> pd.DataFrame:
+        times = self._timeline.index
         columns: dict[str, Any] = {
             "time": times,
             "ambient_c": conditions.ambient_c,
             "pressure_kpa": conditions.pressure_kpa,
             "humidity_pct": conditions.humidity_pct,
-            "import_price": outlook.prices.import_price,
-            "export_price": outlook.prices.export_price,
-            "fuel_price_lhv": outlook.chp_fuel_price_lhv,
-            "units_on": self._on.sum(axis=1),
+            "import_price": inputs.prices.import_price,
+            "export_price": inputs.prices.export_price,
+            "fuel_price_lhv": inputs.fuel_price_lhv[Burns.CHP_FUEL],
+            "units_on": self._trace.is_on.sum(axis=0),
             **self.flows,
         }
-        labels = [
-            state if why in ("", state) else f"{state}: {why}" for state, why in trace.statuses
-        ]
-        code_of_status, distinct = pd.factorize(pd.Index(labels, dtype=object))
-        for unit, own in zip(trace.units, self._unit_columns, strict=True):
-            codes = code_of_status[trace.status[:, unit.position]]
-            columns[f"{unit.name}_status"] = pd.Categorical.from_codes(codes, distinct)
-            columns |= {f"{unit.name}_{key}": values for key, values in own.items()}
+        status_codes, statuses = pd.factorize(self._status.ravel())
+        label_codes, labels = pd.factorize(np.array([*map(self._label, statuses)], dtype=object))
+        for unit, codes in enumerate(label_codes[status_codes].reshape(self._status.shape)):
+            own = {"status": pd.Categorical.from_codes(codes, pd.Index(labels, dtype=object))}
+            for key, values in (own | self._flows_of(unit) | self._stations_of(unit)).items():
+                columns[f"{self._names[unit]}_{key}"] = values
         return pd.DataFrame(columns, index=times.rename(None))
+
+    def _label(self, status: int) -> str:
+        state, why = STATES[status % STATE_COUNT], self._trace.reasons[status // STATE_COUNT]
+        return state if why in ("", state) else f"{state}: {why}"
 
     def units(self) -> pd.DataFrame:
         """A row for each unit, with the hours that it was off for each reason."""
-        trace, step_hours = self._trace, self._outlook.timeline.step_hours
-        reasons = sorted({why for _, why in trace.statuses if why})
-        rows = []
-        for unit, own in zip(trace.units, self._unit_columns, strict=True):
-            group = self._outlook.plant.groups[unit.group]
-            steps = np.bincount(trace.status[:, unit.position], minlength=len(trace.statuses))
-            off_hours = dict.fromkeys(reasons, 0.0)
-            for (_, why), count in zip(trace.statuses, steps.tolist(), strict=True):
-                if why:
-                    off_hours[why] += count * step_hours
-            out_of_use = (MAINTENANCE, FAILURE, *(service.name for service in group.services))
-            lost_hours = sum(off_hours.get(why, 0.0) for why in out_of_use)
-            rows.append(
-                {
-                    "unit": unit.name,
-                    "name": group.name,
-                    "rated_kw": group.machine.rated_kw,
-                    "run_hours": self.activity.run_hours[:, unit.position].sum(),
-                    "starts": int(self.activity.starts[:, unit.position].sum()),
-                    **{
-                        f"{key}h": own[key].sum() * step_hours
-                        for key in ("power_kw", "fuel_lhv_kw", "heat_kw")
-                    },
-                    "availability": 1 - lost_hours / self._outlook.timeline.hours,
-                    **{f"{OFF_HOURS}{why}": hours for why, hours in off_hours.items()},
-                }
-            )
-        return pd.DataFrame(rows, columns=None if rows else ["unit", "name", "availability"])
+        if not self._groups:
+            return pd.DataFrame(columns=["unit", "name", "availability"])
+        flows = [self._flows_of(unit) for unit in range(len(self._groups))]
+        off_hours = dict(zip(self._trace.reasons, self._hours_by_reason.T, strict=True))
+        columns = {
+            "unit": self._names,
+            "name": [group.name for group in self._groups],
+            "rated_kw": [group.machine.rated_kw for group in self._groups],
+            "run_hours": self.activity.run_hours.sum(axis=1),
+            "starts": self._starts.sum(axis=1, dtype=np.int64),
+            **{
+                f"{key}h": [own[key].sum() * self._timeline.step_hours for own in flows]
+                for key in flows[0]
+            },
+            "availability": self.availability,
+            **{
+                f"{OFF_HOURS}{why}": off_hours[why]
+                for why in sorted(off_hours)
+                if why and off_hours[why].any()
+            },
+        }
+        return pd.DataFrame(columns)
 
     def events(self) -> pd.DataFrame:
-        timeline = self._outlook.timeline
-        table = pd.DataFrame(self._trace.events, columns=["time", "unit", "event", "detail"])
-        table["time"] = timeline.start + pd.to_timedelta(table["time"].astype(int), unit="s")
+        """Within an instant, the clock's events come before the kernel's."""
+        logged = [*self._trace.clock_events, *self._switches()]
+        logged = sorted([*self._ends_of_transitions(logged), *logged], key=lambda each: each.second)
+        table = pd.DataFrame(logged, columns=["time", "unit", "event", "detail"])
+        table["time"] = self._timeline.start + pd.to_timedelta(table["time"].astype(int), unit="s")
         return table
+
+    def _switches(self) -> Iterator[LoggedEvent]:
+        step_seconds = 60 * self._timeline.step_minutes
+        for event, codes in (("stop", self._stops), ("start", self._starts)):
+            units, steps = np.nonzero(codes)
+            found = zip(units.tolist(), steps.tolist(), codes[units, steps].tolist(), strict=True)
+            for unit, step, code in found:
+                why = self._trace.reasons[code - 1]
+                yield LoggedEvent(step * step_seconds, self._names[unit], event, why)
+
+    def _ends_of_transitions(self, logged: list[LoggedEvent]) -> Iterator[LoggedEvent]:
+        """Start-ups and cool-downs may end within a step. A stop cuts a start-up short."""
+        for name, group in zip(self._names, self._groups, strict=True):
+            if not (group.start_hours or group.cooldown_hours):
+                continue
+            after = {
+                "start": ("running", seconds(group.start_hours)),
+                "stop": ("cooled down", seconds(group.cooldown_hours)),
+            }
+            own = sorted(
+                (each for each in logged if each.unit == name and each.event in after),
+                key=lambda each: each.second,
+            )
+            limits = [*(each.second for each in own[1:]), seconds(self._timeline.hours) - 1]
+            for switch, limit in zip(own, limits, strict=False):
+                event, duration = after[switch.event]
+                if duration and switch.second + duration <= limit:
+                    yield LoggedEvent(switch.second + duration, name, event, "")

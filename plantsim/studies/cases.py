@@ -11,8 +11,10 @@ from plantsim.common.errors import InputError
 from plantsim.common.version import __version__
 from plantsim.dispatch.strategies import Strategy, strategy_name
 from plantsim.scenario.assembly import vary
-from plantsim.simulation.run import simulate
+from plantsim.simulation.run import run_strategy
 from plantsim.simulation.scenario import Scenario, check_scenario
+from plantsim.simulation.simulator import Simulator
+from plantsim.simulation.summary import BilledRun
 from plantsim.studies.execution.runner import Outcome
 
 OPTIMISERS = ("optimal", "rolling")
@@ -27,6 +29,9 @@ class Case(NamedTuple):
     @property
     def optimises(self) -> bool:
         return self.own_strategy is None and self.scenario.dispatch.rule.strategy in OPTIMISERS
+
+    def run(self) -> BilledRun:
+        return run_strategy(Simulator(self.scenario), self.own_strategy)
 
     def varied(self, overrides: Mapping[str, Any]) -> "Case":
         return self._replace(scenario=vary(self.scenario, overrides))
@@ -50,7 +55,7 @@ def base_case(scenario: Scenario, strategy: Strategy | None) -> Case:
 
 
 def summarise(case: Case) -> Mapping[str, Any]:
-    return simulate(*case).summary
+    return case.run().summary
 
 
 def required_finance(scenario: Scenario, study: str) -> Finance:

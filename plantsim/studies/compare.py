@@ -8,11 +8,13 @@ import pandas as pd
 
 from plantsim.common.arguments import check_progress
 from plantsim.common.errors import InputError
-from plantsim.dispatch.outlook import Progress
+from plantsim.dispatch.inputs import Progress
 from plantsim.dispatch.strategies import STRATEGIES, Strategy, strategy_name
 from plantsim.simulation.result import Run
-from plantsim.simulation.run import Simulator
+from plantsim.simulation.run import run_strategy
 from plantsim.simulation.scenario import Scenario
+from plantsim.simulation.simulator import Simulator
+from plantsim.simulation.summary import BilledRun
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,8 +98,17 @@ def compare(
         if progress:
             progress(100 * len(results) + 100 * done // max(total, 1), 100 * len(names))
 
-    simulator = Simulator(scenario, report, keep=names)
+    simulator, followed = Simulator(scenario, report), dict[str, BilledRun]()
+
+    def follow(strategy: Strategy) -> BilledRun:
+        """`optimal` checks itself against some of the others, which are then not run again."""
+        if not isinstance(strategy, str) or strategy not in chosen:
+            return simulator.follow(strategy)
+        if strategy not in followed:
+            followed[strategy] = simulator.follow(strategy)
+        return followed[strategy]
+
     for name, strategy in zip(names, chosen, strict=True):
-        results[name] = simulator.run(strategy)
+        results[name] = run_strategy(simulator, strategy, follow).with_tables(simulator.inputs)
         report(0, 1)
     return Comparison(scenario, results)

@@ -10,6 +10,7 @@ import pandas as pd
 from plantsim.accounting.finance.capital import PlantSize
 from plantsim.common.errors import InputError
 from plantsim.dispatch.strategies import Strategy
+from plantsim.equipment.plant import sized_devices
 from plantsim.readers.checking import apply_overrides
 from plantsim.readers.variations import checked_variations
 from plantsim.simulation.scenario import Scenario
@@ -45,7 +46,7 @@ def sweep(
     if any(len(sizes) > 1 for sizes in sizes_at_price.values()):
         warnings.append(
             "Plants of different size share one finance.capital_cost, so their NPVs do not "
-            "compare. Use capital_per_kw, store_per_kwh and absorption_per_kw."
+            f"compare. Use capital_per_kw, {', '.join(s.price_key for _, s in sized_devices())}."
         )
     summary = cases.overview(scenario, outcomes)
     rows = cases.rows(map(_labelled, combinations), outcomes)

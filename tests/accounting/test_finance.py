@@ -1,17 +1,22 @@
+from typing import get_args
+
 import numpy as np
 import numpy_financial as npf
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from plantsim.accounting.finance.capital import PlantSize
+from plantsim.accounting.finance.capital import PlantSize, Purchase
 from plantsim.accounting.finance.cash_flow import Operation, appraise
 from plantsim.accounting.finance.depreciation import MACRS_MULTIPLES, macrs_shares
 from plantsim.accounting.finance.returns import payback_years
-from plantsim.accounting.finance.section import FinanceSection
 from plantsim.common.errors import InputError
 from plantsim.readers.checking import check
+from plantsim.scenario.schema import scenario_file
 
+STORE = Purchase("heat store", "store_per_kwh", 50)
+ABSORPTION = Purchase("absorption chiller", "absorption_per_kw", 4)
+FinanceSection = get_args(scenario_file().model_fields["finance"].annotation)[0]
 PLANT = PlantSize((100.0, 100.0))
 
 
@@ -103,7 +108,7 @@ def test_overhauls_follow_each_units_run_hours():
 def test_capital_by_curve_and_by_part():
     curve = {"kw": [100, 300], "per_kw": [3000, 2000]}
     finance = terms(capital_curve=curve, capital_fixed=7, store_per_kwh=10, absorption_per_kw=500)
-    inside = appraise(finance, PlantSize((200.0,), 50, 4), saving(1.0))
+    inside = appraise(finance, PlantSize((200.0,), (STORE, ABSORPTION)), saving(1.0))
     assert inside.summary["capital_cost"] == 450_000 + 7 + 500 + 2000
     assert not inside.warnings
     outside = appraise(finance, PlantSize((400.0,)), saving(1.0))
@@ -112,7 +117,9 @@ def test_capital_by_curve_and_by_part():
 
 
 def test_an_unpriced_store_and_an_excess_grant_are_reported():
-    appraisal = appraise(terms(capital_per_kw=1, grant=500), PlantSize((200.0,), 50), saving(1.0))
+    appraisal = appraise(
+        terms(capital_per_kw=1, grant=500), PlantSize((200.0,), (STORE,)), saving(1.0)
+    )
     assert "store_per_kwh" in appraisal.warnings[0]
     assert "grants exceed" in appraisal.warnings[1]
     assert appraisal.cashflow["net"][0] == 0

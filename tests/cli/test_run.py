@@ -132,7 +132,15 @@ def test_a_rule_run_imports_no_heavy_library(plant, tmp_path):
     done = subprocess.run(command, capture_output=True, text=True, check=True, cwd=tmp_path)
     imported = {line.rpartition("| ")[2].strip() for line in done.stderr.splitlines()}
     assert "pandas" in imported
-    assert not imported & {"scipy", "matplotlib", "openpyxl", "joblib", "CoolProp", "jinja2"}
+    assert not imported & {
+        "scipy.optimize",
+        "highspy",
+        "matplotlib",
+        "openpyxl",
+        "joblib",
+        "CoolProp",
+        "jinja2",
+    }
 
 
 def test_a_western_code_page_is_read_and_another_is_refused(cli, plant):

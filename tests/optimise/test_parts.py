@@ -5,26 +5,28 @@ import itertools
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.optimize import Bounds, LinearConstraint, milp
 
-from plantsim.dispatch.optimise.lineups import Lineups
+from plantsim.dispatch.optimise.commitments import Commitments
 from plantsim.dispatch.optimise.problem import Problem
-from plantsim.dispatch.optimise.step_costs import StepCosts
-from plantsim.dispatch.optimise.thinning import thinned
-from plantsim.dispatch.optimise.timers import EveryTimer, Rules, SharedTimer
-from plantsim.simulation.run import Simulator
+from plantsim.dispatch.optimise.step_tables import cost_table
+from plantsim.dispatch.optimise.timers import EveryTimer, MinimumTimes, SharedTimer
+from plantsim.dispatch.policy.simplex import solve
+from plantsim.dispatch.policy.step_model import StepModel
+from plantsim.simulation.simulator import Simulator
 from tests.optimise.cases import CONVEX, Case, unit
 from tests.optimise.references import solve_milp
-from tests.plants import scenario
 
 
-def paths(graph, lineups, steps):
-    """Every sequence of lineups that a graph allows."""
+def paths(graph, commitments, steps):
+    """Every sequence of commitments that a graph allows."""
     ends = {((), 0)}
     for _ in range(steps):
         ends = {
-            ((*path, lineups[graph.lineup_of_state[after]]), after)
+            ((*path, commitments[graph.commitment_of_state[after]]), after)
             for path, state in ends
             for after in graph.moves[state]
+            if after >= 0
         }
     return {path for path, _ in ends}
 
@@ -38,18 +40,18 @@ def unit_patterns(up, down, steps):
 
 
 def test_the_graphs_allow_what_the_units_do():
-    rules, steps = Rules(sizes=(2, 1), holds=(3, 1), rests=(2, 3)), 6
-    lineups = tuple(itertools.product(range(3), range(2)))
+    rules, steps = MinimumTimes(sizes=(2, 1), holds=(3, 1), rests=(2, 3)), 6
+    commitments = tuple(itertools.product(range(3), range(2)))
     large, small = unit_patterns(3, 2, steps), unit_patterns(1, 3, steps)
     feasible = {
         tuple((a + b, c) for a, b, c in zip(*patterns, strict=True))
         for patterns in itertools.product(large, large, small)
     }
-    exact, shared = EveryTimer(rules, lineups), SharedTimer(rules, lineups)
-    assert paths(exact, lineups, steps) == feasible
-    assert paths(shared, lineups, steps) < feasible
+    exact, shared = EveryTimer(rules, commitments), SharedTimer(rules, commitments)
+    assert paths(exact, commitments, steps) == feasible
+    assert paths(shared, commitments, steps) < feasible
     for graph in (exact, shared):
-        assert graph.size(rules, len(lineups)) == len(graph.moves)
+        assert graph.size(rules, len(commitments)) == len(graph.moves)
 
 
 @pytest.mark.parametrize("given_kwh", [0, 30, 70, 150])
@@ -67,29 +69,26 @@ def test_a_step_costs_what_the_milp_says_for_any_draw_on_the_store(given_kwh):
         absorption_kw=120,
         store=store,
     )
-    problem = Problem.of(Simulator(case.scenario()).outlook)
-    table = StepCosts(problem, Lineups.of(problem, 10)).table(np.array([float(given_kwh)]))
+    problem = Problem.of(Simulator(case.scenario()).inputs)
+    ways, flows_kw = Commitments.of(problem), np.array([-150.0, given_kwh, 150.0])
+    table = cost_table(problem, ways.model, ways.counts, ways.options, flows_kw)
     case.electric = case.electric[:1]
-    assert table[0].min() == approx(solve_milp(case)[0], abs=1e-6)
+    assert table[0, :, 1].min() == approx(solve_milp(case)[0], abs=1e-6)
 
 
-def test_thinning_stays_close_and_on_the_side_asked_for():
-    whole = Simulator(scenario([50, 50], unit={"machine": "reference-30kw"})).outlook.envelopes[0]
-
-    def excess(name, **side):
-        thin = thinned(whole, **{"optimistic": False, "cautious": False} | side)
-        assert thin.power_kw.shape[1] < whole.power_kw.shape[1]
-        values = getattr(whole, name)[0]
-        chords = np.interp(whole.power_kw[0], thin.power_kw[0], getattr(thin, name)[0])
-        return (chords - values) / values[-1]
-
-    assert np.abs([excess("fuel_lhv_kw"), excess("heat_kw")]).max() <= 0.004
-    assert excess("fuel_lhv_kw", optimistic=True).max() < 1e-12
-    assert excess("heat_kw", optimistic=True).min() > -1e-12
-    assert excess("heat_kw", cautious=True).max() < 1e-12
-
-
-def test_only_the_runs_asked_for_stay_in_memory():
-    simulator = Simulator(scenario([50, 50]), keep=["base-load"])
-    assert simulator.run("base-load") is simulator.run("base-load")
-    assert simulator.run("follow-heat") is not simulator.run("follow-heat")
+@pytest.mark.parametrize("seed", range(30))
+def test_the_simplex_method_agrees_with_highs_as_the_bounds_change(seed):
+    """Small whole numbers make ties and degenerate corners common."""
+    random, rows, columns = np.random.default_rng(seed), 4, 9
+    model = StepModel.blank(columns=columns, rows=rows)
+    matrix, cost = random.integers(-2, 3, (rows, columns)), random.integers(-2, 3, columns)
+    model.tableau[:], model.order[:] = np.vstack([matrix, cost]), range(rows + columns)
+    model.variables["cost"][:columns] = cost
+    for _ in range(5):
+        low = random.integers(-2, 2, rows + columns)
+        high = low + random.integers(0, 4, rows + columns)
+        model.variables["low"], model.variables["high"] = low, high
+        limits = LinearConstraint(matrix, low[columns:], high[columns:])
+        peer = milp(cost, constraints=limits, bounds=Bounds(low[:columns], high[:columns]))
+        found = solve(model.tableau, model.variables, model.order)
+        assert found == approx(peer.fun if peer.success else np.inf, abs=1e-7)

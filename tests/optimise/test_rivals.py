@@ -1,11 +1,10 @@
-"""On long runs `optimal` gives up a rival early, but only one that is bound to lose."""
+"""What `optimal` checks itself against."""
 
 import pandas as pd
 import pytest
 
-from plantsim import simulate
-from plantsim.dispatch.optimise.planner import Planner
-from plantsim.simulation.run import Simulator
+from plantsim import compare, simulate
+from plantsim.dispatch.optimise.rolling import Rolling
 from tests.plants import scenario
 
 
@@ -32,16 +31,17 @@ def test_a_rule_that_beats_the_plan_on_a_huge_store_is_kept(spring):
 
 
 @pytest.mark.parametrize("demand_per_kw_month", [0, 12])
-def test_no_schedule_costs_less_than_the_bound_on_its_remainder(spring, demand_per_kw_month):
-    case = plant(spring.iloc[:1500], 3000, demand_per_kw_month=demand_per_kw_month)
-    simulator = Simulator(case)
-    planner = Planner(simulator.outlook, case.dispatch, wants_bound=True)
-    next(planner.proposals())
-    month_of_step = case.timeline.month_of_step
-    assert [month_of_step[step] for step in planner.remainders] == [0, 1, 2]
-    for name in ("follow-heat", "optimal"):
-        result = simulator.run(name)
-        levels_kwh = [0, *result.timeseries.store_level_kwh]
-        for step, remainder in planner.remainders.items():
-            cost = result.monthly.operating_cost[month_of_step[step] :].sum()
-            assert cost >= remainder.bound - remainder.heat_value * levels_kwh[step] - 1e-6
+def test_no_schedule_costs_less_than_the_bound(spring, demand_per_kw_month):
+    results = compare(plant(spring.iloc[:1500], 3000, demand_per_kw_month=demand_per_kw_month))
+    bound = results.results["optimal"].summary["operating_cost_lower_bound"]
+    assert (
+        0.98 * results.table["operating_cost"].min()
+        < bound
+        <= results.table["operating_cost"].min()
+    )
+
+
+def test_rolling_is_no_rival(spring, monkeypatch):
+    monkeypatch.setattr(Rolling, "__init__", lambda *_: pytest.fail("rolling was run"))
+    summary = simulate(plant(spring.iloc[:300], 3000), "optimal").summary
+    assert summary["optimality"] == "approximate"

@@ -6,7 +6,7 @@ from pytest import approx
 
 from plantsim.dispatch.optimise.forecast import forecast
 from plantsim.dispatch.optimise.problem import Problem
-from plantsim.simulation.run import Simulator
+from plantsim.simulation.simulator import Simulator
 from tests.optimise.cases import STORE, audited, cost, daily_case, random_case, unit
 from tests.optimise.references import brute_force
 from tests.plants import scenario
@@ -71,8 +71,10 @@ def test_a_poor_forecast_costs_a_little_and_is_repeatable():
 
 
 def test_forecast_errors_are_unbiased_and_grow_to_their_size():
-    problem = Problem.of(Simulator(scenario([100] * 48, 50)).outlook)
-    factors = np.array([forecast(problem, 0.2, 0, step).electric_kw for step in range(1500)]) / 100
+    problem = Problem.of(Simulator(scenario([100] * 48, 50)).inputs)
+    factors = (
+        np.array([forecast(problem, 0.2, 0, step).demand_kw[:, -1] for step in range(1500)]) / 100
+    )
     assert (factors[:, 0] == 1).all()
     assert factors[:, -1].mean() == approx(1, abs=0.015)
     assert np.log(factors[:, -1]).std() == approx(0.2, rel=0.06)

@@ -6,8 +6,8 @@ import pytest
 from matplotlib.colors import to_hex
 
 import plantsim
-from plantsim.common import style
 from plantsim.common.timeline import Timeline
+from plantsim.network.columns import columns_on
 from plantsim.report.charts import flows, patterns, units, weeks
 from plantsim.report.charts.balances import balances
 from tests.plants import scenario
@@ -49,8 +49,10 @@ def test_only_a_result_has_charts(wrong):
 
 
 def test_a_flow_has_one_colour_throughout_and_no_text_is_cut_off():
-
-    colours = {style.FLOW_LABELS[key]: colour for key, colour in style.FLOW_COLOURS.items()}
+    network = run("short of everything").scenario.layout
+    colours = {
+        each.label: each.colour for bus in network.buses for each in columns_on(network, bus)
+    }
     seen = set()
     for figure in plantsim.charts(run("short of everything")).values():
         for axes in figure.axes:
@@ -60,20 +62,23 @@ def test_a_flow_has_one_colour_throughout_and_no_text_is_cut_off():
                     seen.add(artist.get_label())
         drawn, (width, height) = figure.get_tightbbox(), figure.get_size_inches()
         assert min(drawn.x0, drawn.y0, width - drawn.x1, height - drawn.y1) > -0.01
-    assert seen == set(colours) - {"Fuel", "Load"}
+    assert seen == set(colours)
 
 
 @pytest.mark.parametrize("name", ["year", "short of everything", "a loss", "no units"])
 def test_what_is_drawn_balances(name):
     result = run(name)
-    links = flows.links(result.summary)
+    links = flows.links(result)
     for hub in ("Electricity", "Heat"):
         arriving = sum(link.kwh for link in links if link.target == hub)
         assert arriving == pytest.approx(sum(link.kwh for link in links if link.source == hub))
     burnt = sum(link.kwh for link in links if link.source.endswith("fuel"))
     fuel_kw = result.timeseries[["chp_fuel_lhv_kw", "boiler_fuel_lhv_kw"]]
     assert burnt == pytest.approx(fuel_kw.to_numpy().sum())
-    for balance in balances(result.timeseries, "kw") + balances(result.monthly, "kwh"):
+    network = result.scenario.layout
+    for balance in balances(network, result.timeseries, "kw") + balances(
+        network, result.monthly, "kwh"
+    ):
         assert sum(layer.values for layer in balance.layers) == pytest.approx(balance.demand)
 
 

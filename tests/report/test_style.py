@@ -33,6 +33,5 @@ def test_logarithmic_ticks_are_plain_numbers():
     assert "mathdefault" not in "".join(ElementTree.fromstring(style.inline_svg(figure)).itertext())
 
 
-def test_each_flow_has_its_own_colour_and_a_label():
+def test_each_flow_has_its_own_colour():
     assert len(set(style.FLOW_COLOURS.values())) == len(style.FLOW_COLOURS)
-    assert style.FLOW_COLOURS.keys() == style.FLOW_LABELS.keys()

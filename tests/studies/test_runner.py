@@ -73,7 +73,7 @@ def test_a_fingerprint_follows_content_alone():
     assert fingerprint([values, PlantSize((1.0,))]) == fingerprint([values + 0, PlantSize((1.0,))])
     nudged = values.copy()
     nudged[4000] += 1e-9
-    different = [values, nudged, PlantSize((1.0,)), PlantSize((1.0,), 5), ["a", "b"], ["ab"]]
+    different = [values, nudged, PlantSize((1.0,)), PlantSize((1.0, 5.0)), ["a", "b"], ["ab"]]
     assert len({fingerprint(each) for each in different}) == len(different)
     assert fingerprint([values, square]) is None
 

@@ -49,15 +49,15 @@ def test_the_search_equals_brute_force_where_each_machine_has_one_peak(machines,
 
     def npv(plant):
         peak, height = machines[int(plant.machine)]
-        parts = (plant.store_kwh - store) ** 2 + (plant.absorption_kw - chiller) ** 2
-        return height - (plant.units - peak - 2 * plant.absorption_kw) ** 2 / 50 - 9 * parts
+        parts = (plant.sizes[0] - store) ** 2 + (plant.sizes[1] - chiller) ** 2
+        return height - (plant.units - peak - 2 * plant.sizes[1]) ** 2 / 50 - 9 * parts
 
     names = [str(number) for number in range(len(machines))]
-    tried, waiting = {}, [Candidate(name, n, 0.0, 0.0) for name in names for n in (1, 3, 9)]
+    tried, waiting = {}, [Candidate(name, n, (0.0, 0.0)) for name in names for n in (1, 3, 9)]
     while waiting:
         tried |= {plant: npv(plant) for plant in waiting}
-        waiting = next_candidates(tried, sizes, sizes)
-    everything = product(names, range(1, 60), sizes, sizes)
+        waiting = next_candidates(tried, [sizes, sizes])
+    everything = product(names, range(1, 60), product(sizes, sizes))
     assert max(tried.values()) == pytest.approx(
         max(npv(Candidate(*p)) for p in everything), abs=0.4
     )

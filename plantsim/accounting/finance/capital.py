@@ -1,17 +1,24 @@
 """What a plant of a given size costs to build."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 
+class Purchase(NamedTuple):
+    title: str
+    price_key: str
+    amount: float
+
+
 @dataclass(frozen=True)
 class PlantSize:
-    """What is bought: the rated power of each unit, the store and the absorption chiller."""
+    """What is bought: the rated power of each unit, and the devices."""
 
     unit_kw: tuple[float, ...]
-    store_kwh: float = 0.0
-    absorption_kw: float = 0.0
+    devices: tuple[Purchase, ...] = ()
 
     @property
     def total_kw(self) -> float:
@@ -44,8 +51,8 @@ class Capital:
     per_kw: float = 0.0
     curve: CostCurve | None = None
     fixed: float = 0.0
-    store_per_kwh: float | None = None
-    absorption_per_kw: float | None = None
+    device_prices: Mapping[str, float] = field(default_factory=dict)
+    """Those that are set, by their keys."""
     factor: float = 1.0
 
     def scaled(self, factor: float) -> "Capital":
@@ -57,8 +64,7 @@ class Capital:
             + self.fixed
             + self.per_kw * plant.total_kw
             + (self.curve.cost(plant.total_kw) if self.curve else 0.0)
-            + (self.store_per_kwh or 0.0) * plant.store_kwh
-            + (self.absorption_per_kw or 0.0) * plant.absorption_kw
+            + sum(self.device_prices.get(key, 0.0) * amount for _, key, amount in plant.devices)
         )
 
     def warnings(self, plant: PlantSize) -> list[str]:
@@ -73,18 +79,9 @@ class Capital:
                 f"The plant's {plant.total_kw:,.0f} kW is outside finance.capital_curve, so the "
                 "cost per kW at the curve's nearest end is used."
             )
-        parts = (
-            ("heat store", plant.store_kwh, self.store_per_kwh, "store_per_kwh"),
-            (
-                "absorption chiller",
-                plant.absorption_kw,
-                self.absorption_per_kw,
-                "absorption_per_kw",
-            ),
-        )
         found += [
-            f"The {part} is counted as free. Set finance.{key} to price it."
-            for part, amount, price, key in parts
-            if amount and price is None and self.lump_sum is None
+            f"The {title} is counted as free. Set finance.{key} to price it."
+            for title, key, amount in plant.devices
+            if amount and key not in self.device_prices and self.lump_sum is None
         ]
         return found

@@ -38,12 +38,12 @@ class CostCurveSection(Section):
 
 
 class FinanceSection(Section):
+    """The scenario's schema adds the price of each device to these keys."""
+
     capital_cost: Money | None = None
     capital_per_kw: Money | None = None
     capital_curve: CostCurveSection | None = None
     capital_fixed: Money = 0.0
-    store_per_kwh: Money | None = None
-    absorption_per_kw: Money | None = None
     years: Years = 20
     discount_rate: Rate = 0.06
     fixed_om_per_year: Money = 0.0
@@ -90,8 +90,11 @@ class FinanceSection(Section):
             per_kw=self.capital_per_kw or 0.0,
             curve=CostCurve(tuple(curve.kw), tuple(curve.per_kw)) if curve else None,
             fixed=self.capital_fixed,
-            store_per_kwh=self.store_per_kwh,
-            absorption_per_kw=self.absorption_per_kw,
+            device_prices={
+                key: price
+                for key, price in self
+                if key not in FinanceSection.model_fields and price is not None
+            },
         )
         terms = [field.name for field in fields(Finance) if field.name != "capital"]
         return Finance(capital, **{name: getattr(self, name) for name in terms})

@@ -36,8 +36,8 @@ from plantsim.common.arguments import as_path
 from plantsim.common.arrays import Floats
 from plantsim.common.errors import InputError
 from plantsim.common.timeline import Timeline
+from plantsim.equipment.grid import Grid
 from plantsim.readers.checking import (
-    Interval,
     Number,
     Section,
     apply_overrides,
@@ -45,7 +45,6 @@ from plantsim.readers.checking import (
     check_format,
     read_toml,
 )
-from plantsim.readers.periods import Hours, Period
 from plantsim.readers.series_spec import SeriesSpec, Text
 from plantsim.readers.text import read_text
 
@@ -91,19 +90,9 @@ class TariffSection(Section):
         )
 
 
-class GridSection(TariffSection):
-    import_limit_kw: Amount | None = None
-    export_limit_kw: Amount | None = None
+class GridSection(Grid, TariffSection):
     co2_kg_per_kwh: SeriesSpec | None = None
     nox_g_per_mwh: Amount | None = None
-    outages: list[Period] = Field(default=[])
-    mean_hours_between_outages: Interval | None = None
-    mean_outage_hours: Annotated[Hours, Field(gt=0)] | None = None
-
-    @model_validator(mode="after")
-    def _has_whole_outages(self) -> Self:
-        self.both_or_neither("mean_hours_between_outages", "mean_outage_hours")
-        return self
 
 
 def build_tariff(

@@ -21,15 +21,16 @@ def forecast(problem: Problem, error: float, seed: int, step: int) -> Problem:
         return problem
     random = np.random.default_rng((seed, _FORECAST_STREAM, step))
     kept = np.exp(-problem.step_hours / MEMORY_HOURS)
-    x = random.normal(scale=error * np.sqrt(1 - kept**2), size=(problem.steps, 3))
+    buses = [bus.name for bus in problem.fixed.inputs.network.buses]
+    x = random.normal(scale=error * np.sqrt(1 - kept**2), size=(problem.steps, len(buses)))
     x[0] = 0.0
     for ahead in range(1, problem.steps):
         x[ahead] += kept * x[ahead - 1]
     variance = error**2 * (1 - kept ** (2 * np.arange(problem.steps)))
-    electric, heat, cooling = np.exp(x.T - variance / 2)
+    active = [buses.index(name) for name in problem.fixed.inputs.network.bus_number]
+    factors = np.ascontiguousarray(np.exp(x[:, active] - variance[:, None] / 2))
     return replace(
         problem,
-        electric_kw=problem.electric_kw * electric,
-        heat_kw=problem.heat_kw * heat,
-        cooling_kw=problem.cooling_kw * cooling,
+        demand_kw=problem.demand_kw * factors,
+        power_demand_kw=problem.power_demand_kw * factors.max(axis=1),
     )

@@ -1,20 +1,12 @@
-"""A linear or mixed-integer model built from arrays, and solved by HiGHS."""
+"""Linear and mixed-integer programmes, built from arrays and solved by HiGHS."""
 
-import ctypes
 import math
-import os
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from plantsim.common.arrays import Floats, Ints
-
-_STDOUT = 1
-_stdout_lock = threading.Lock()
 
 
 class Effort(NamedTuple):
@@ -78,41 +70,45 @@ class Model:
                 self.add(rows[lag:], variables[: len(rows) - lag], factor)
 
     def solve(self, effort: Effort) -> Solution:
-        from scipy.optimize import Bounds, LinearConstraint, milp
-        from scipy.sparse import csc_array
+        import highspy
 
         if effort.seconds <= 0:
             return Solution(None, math.inf, -math.inf)
         low, high, cost, whole = np.hstack(self._variables)
-        row, column, factor = np.hstack(self._terms)
-        places = (row.astype(np.int32), column.astype(np.int32))
-        matrix = csc_array((factor, places), shape=(self._row_count, self._variable_count))
-        # SciPy spends as long on each variable as HiGHS does, so fixed ones are taken out.
-        free = low < high
-        free[0] = True
-        values = np.where(free, 0.0, low)
-        limits, constant = np.hstack(self._rows) - matrix @ values, float(cost @ values)
-        is_mixed = bool(whole[free].any())
-        with _muted() if is_mixed else nullcontext():
-            found = milp(
-                cost[free],
-                integrality=whole[free],
-                bounds=Bounds(low[free], high[free]),
-                constraints=LinearConstraint(matrix[:, free], *limits),
-                options={
-                    "presolve": is_mixed,
-                    "time_limit": effort.seconds,
-                    "mip_rel_gap": effort.gap,
-                    "node_limit": effort.nodes,
-                },
-            )
-        if found.x is None or not (found.success or is_mixed):
-            return Solution(None, math.inf, -math.inf)
-        values[free] = found.x
-        bound = found.mip_dual_bound if is_mixed else found.fun
-        return Solution(
-            values, found.fun + constant, -math.inf if bound is None else bound + constant
+        terms = np.hstack(self._terms)
+        row, column, factor = terms[:, terms[2] != 0]
+        by_column = np.argsort(column.astype(np.int32), kind="stable")
+        firsts = np.searchsorted(column[by_column], np.arange(len(low))).astype(np.int32)
+        matrix = firsts, row[by_column].astype(np.int32), factor[by_column]
+        is_mixed = bool(whole[low < high].any())
+        highs: Any = highspy.Highs()
+        options = {"output_flag": False, "presolve": "on" if is_mixed else "off"}
+        limits = {"time_limit": float(effort.seconds), "mip_rel_gap": effort.gap}
+        for name, value in (options | limits | {"mip_max_nodes": effort.nodes}).items():
+            highs.setOptionValue(name, value)
+        highs.passModel(
+            *(len(low), self._row_count, len(factor)),
+            *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0),
+            *(
+                cost,
+                low,
+                high,
+                *np.hstack(self._rows),
+                *matrix,
+                (whole * is_mixed).astype(np.int32),
+            ),
         )
+        highs.run()
+        info, is_optimal = (
+            highs.getInfo(),
+            highs.getModelStatus() == highspy.HighsModelStatus.kOptimal,
+        )
+        is_feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        if not (is_optimal or (is_mixed and is_feasible)):
+            return Solution(None, math.inf, -math.inf)
+        found = info.objective_function_value
+        bound = info.mip_dual_bound if is_mixed else found
+        return Solution(np.array(highs.getSolution().col_value), found, bound)
 
 
 def _stacked(shape: int | tuple[int, ...], *values: ArrayLike) -> Floats:
@@ -120,22 +116,3 @@ def _stacked(shape: int | tuple[int, ...], *values: ArrayLike) -> Floats:
     for row, value in zip(table, values, strict=True):
         row[...] = value
     return table.reshape(len(values), -1)
-
-
-@contextmanager
-def _muted() -> Iterator[None]:
-    """HiGHS's branch and bound can print a debugging line, which would spoil JSON output."""
-    if os.name != "posix":
-        yield
-        return
-    flush = ctypes.CDLL(None).fflush
-    with _stdout_lock, open(os.devnull, "wb") as nowhere:  # noqa: PTH123
-        flush(None)
-        saved = os.dup(_STDOUT)
-        os.dup2(nowhere.fileno(), _STDOUT)
-        try:
-            yield
-        finally:
-            flush(None)
-            os.dup2(saved, _STDOUT)
-            os.close(saved)

@@ -9,14 +9,14 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from plantsim.common.arrays import Floats
+from plantsim.dispatch.optimise.dynamic_programme import cost_to_go
 from plantsim.dispatch.optimise.problem import Problem
-from plantsim.dispatch.optimise.resolution import STORE_LEVELS, Resolution
-from plantsim.dispatch.optimise.values import CostBlocks, solve_values
+from plantsim.dispatch.optimise.resolution import Resolution
 
-# For a year's run, in segments that the merit order sorts. A state to value counts as some.
-WORK = 5_000_000
+# For a year's run, in variables of the steps' programmes. A state to value counts as some.
+WORK = 10_000_000
 SHORT_RUN_SHARE = 0.3
-OTHER_SEGMENTS, STORE_FACTOR, SEGMENTS_A_STATE = 7, 2, 0.15
+STORE_FACTOR, VARIABLES_A_STATE = 2, 0.15
 FEWEST_TRIALS, MOST_TRIALS = 5, 40
 # The first trials move all peaks together, by these shares of the largest unit.
 LOWEST_SHIFT, HIGHEST_SHIFT = -0.1, 0.5
@@ -24,13 +24,12 @@ LOWEST_SHIFT, HIGHEST_SHIFT = -0.1, 0.5
 
 def affordable_trials(problem: Problem, resolution: Resolution) -> int:
     """For each month; 0 if too few to be of use."""
-    segments = sum(fleet.envelope.power_kw.shape[1] - 1 for fleet in problem.fleets)
-    work = resolution.lineups.options * (segments + OTHER_SEGMENTS)
-    states = len(resolution.graph.moves) / resolution.epoch_steps
-    if problem.store_kw:
-        work, states = work * STORE_FACTOR, states * STORE_LEVELS
+    commitments = resolution.commitments
+    work = len(commitments.options) * commitments.model.tableau.shape[1]
+    states = len(resolution.graph.moves) / resolution.interval_steps * resolution.levels
+    work *= STORE_FACTOR if problem.stores else 1
     budget = WORK * problem.effort_share(SHORT_RUN_SHARE)
-    trials = int(budget / problem.steps_a_year / (work + SEGMENTS_A_STATE * states))
+    trials = int(budget / problem.steps_a_year / (work + VARIABLES_A_STATE * states))
     return min(trials, MOST_TRIALS) if trials >= FEWEST_TRIALS else 0
 
 
@@ -38,8 +37,8 @@ def better_peaks(month: Problem, resolution: Resolution, trials: int) -> Floats:
     """The month's own peaks are the first guess."""
 
     def cost(peak_kw: Floats) -> float:
-        costs = CostBlocks(month.with_peaks(peak_kw), resolution)
-        return solve_values(costs, resolution).estimate + float(month.charges.rate_per_kw @ peak_kw)
+        estimate = cost_to_go(month.with_peaks(peak_kw), resolution).estimate
+        return estimate + float(month.charges.rate_per_kw @ peak_kw)
 
     best_kw = month.charges.peak_kw
     least = cost(best_kw)
@@ -54,7 +53,7 @@ def better_peaks(month: Problem, resolution: Resolution, trials: int) -> Floats:
 def _moves(month: Problem, trials: int, best_kw: Callable[[], Floats]) -> Iterator[Floats]:
     """A scan, and then ever smaller steps from the best so far, for all charges and for each."""
     in_force = month.charges.steps_in_force > 0
-    unit_kw = max(month.plant.unit_kw, default=0.0)
+    unit_kw = max((group.machine.rated_kw for group in month.groups if group.count), default=0.0)
     shifts_kw, step_kw = np.linspace(
         LOWEST_SHIFT * unit_kw, HIGHEST_SHIFT * unit_kw, trials // 2 + 1, retstep=True
     )

@@ -1,6 +1,5 @@
 """Demand charges as the optimisers see them: a price on each kW above a peak."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -8,9 +7,9 @@ import numpy as np
 
 from plantsim.accounting.tariffs.rates import minutes_after_midnight, step_averages
 from plantsim.common.arrays import Floats, Ints
-from plantsim.dispatch.outlook import Outlook
-
-NO_CHARGE = -1
+from plantsim.common.compiled import records
+from plantsim.dispatch.inputs import DispatchInputs
+from plantsim.dispatch.policy.peak_meter import NO_CHARGE, Peak, PeakMeter
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +30,8 @@ class Charges:
     """For each step, how far the site's demand lies above the mean of its window."""
 
     @classmethod
-    def of(cls, outlook: Outlook) -> Self:
-        timeline, charges = outlook.timeline, outlook.prices.demand
+    def of(cls, inputs: DispatchInputs) -> Self:
+        timeline, charges = inputs.network.timeline, inputs.prices.demand
         depth = np.zeros(timeline.steps, dtype=np.intp)
         layers = []
         for charge in charges:
@@ -46,7 +45,7 @@ class Charges:
                 ratchets[position, other] = fraction
         window_steps = charges[0].window_steps if charges else 1
         missed = minutes_after_midnight(timeline) // timeline.step_minutes % window_steps
-        demand_kw = outlook.balance.electric_demand_kw
+        demand_kw = inputs.network.power_demand_kw
         return cls(
             rate_per_kw=np.array([charge.rate_per_kw for charge in charges] + [0.0]),
             peak_kw=np.zeros(len(charges) + 1),
@@ -60,7 +59,7 @@ class Charges:
     def __bool__(self) -> bool:
         return bool(self.of_step.size)
 
-    def take(self, steps: slice | Ints) -> Self:
+    def __getitem__(self, steps: slice | Ints) -> Self:
         return replace(
             self,
             of_step=self.of_step[steps],
@@ -86,33 +85,28 @@ class Charges:
 
     def metered_kw(self, import_kw: Floats) -> Floats:
         """The peak of each charge, from the import in every step."""
-        window = self.window - self.window[0]
-        means_kw = np.bincount(window, weights=import_kw) / np.bincount(window)
         peak_kw = np.zeros(len(self.peak_kw))
-        np.maximum.at(peak_kw, self.of_step, means_kw[window][:, None])
+        np.maximum.at(peak_kw, self.of_step, self.window_means_kw(import_kw)[:, None])
         return peak_kw
+
+    def window_means_kw(self, import_kw: Floats) -> Floats:
+        """For each step."""
+        window = self.window - self.window[0]
+        return np.asarray(np.bincount(window, weights=import_kw) / np.bincount(window))[window]
 
     def billed_kw(self, metered_kw: Floats) -> Floats:
         return np.maximum(metered_kw, (self.ratchets * metered_kw).max(axis=1))
 
+    def surcharges(self, step_hours: float) -> Floats:
+        """For each charge, per kWh above the peak."""
+        return self.rate_per_kw / (step_hours * self.window_steps)
 
-class PeakMeter:
-    """The peaks so far, kept up from the import of the steps that have passed."""
-
-    def __init__(self, charges: Charges) -> None:
-        self._charges, self._read_steps = charges, 0
-        self._peak_kw = np.zeros(len(charges.peak_kw))
-        self.steps_to_come = charges.steps_in_force
-        """For each charge, as of the last reading."""
-
-    def read(self, past_import_kw: Sequence[float]) -> Floats:
-        """A window that is still open does not count yet."""
-        window = self._charges.window
-        new = slice(self._read_steps, int(np.searchsorted(window, window[len(past_import_kw)])))
-        if new.stop > new.start:
-            passed = self._charges.take(new)
-            metered_kw = passed.metered_kw(np.array(past_import_kw[new]))
-            self._peak_kw = np.maximum(self._peak_kw, metered_kw)
-            self.steps_to_come = self.steps_to_come - passed.steps_in_force
-            self._read_steps = new.stop
-        return self._peak_kw
+    def meter(self, step_hours: float) -> PeakMeter:
+        """For a whole run, with nothing read yet."""
+        peaks = records(Peak, len(self.peak_kw))
+        peaks["surcharge"], peaks["steps_to_come"] = (
+            self.surcharges(step_hours),
+            self.steps_in_force,
+        )
+        unread = np.zeros(1, np.intp)
+        return PeakMeter(peaks, self.ratchets, self.of_step, self.window, self.swing_kw, unread)

@@ -1,116 +1,129 @@
 """A stretch of the run as the optimisers see it."""
 
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from plantsim.common.arrays import Floats, Ints
+from plantsim.dispatch.inputs import DispatchInputs
+from plantsim.dispatch.optimise.layout import Piece, step_model, stores_of, whole_curves
 from plantsim.dispatch.optimise.peaks import Charges
-from plantsim.dispatch.optimise.thinning import is_thinned, thinned
-from plantsim.dispatch.outlook import Outlook
-from plantsim.machines.envelope import Envelope
-from plantsim.plant.equipment import Chiller, Plant
-from plantsim.plant.units import UnitGroup
-
-Steps = slice | Ints
+from plantsim.dispatch.policy.step_model import StepModel
+from plantsim.network.network import BACKUP, CONVERTER, role_of
+from plantsim.network.parts import POWER, Burns, Converter, Storage
+from plantsim.network.state import State
+from plantsim.network.units import UnitGroup
 
 PENALTY_OVER_PRICE = 1e4
+LEVEL_OVER_PRICE = 20
 HOURS_A_YEAR = 8760
 
 
 @dataclass(frozen=True, eq=False)
-class Fleet:
-    """A group of identical units. Only how many of them run matters to the cost."""
+class Fixed:
+    """What all stretches of a run share."""
 
-    group: UnitGroup
-    envelope: Envelope
-    available: Ints
-    """How many units may run in each step."""
-    power_factor: float = 1.0
-    fuel_factor: float = 1.0
-
-    def take(self, steps: Steps) -> Self:
-        envelope = replace(self.envelope, row_of_step=self.envelope.row_of_step[steps])
-        return replace(self, envelope=envelope, available=self.available[steps])
+    inputs: DispatchInputs
+    state: State
+    """For the kernels to work in."""
+    stores: list[Storage]
+    dearest_price: float
+    unserved_price: Floats
+    """For each bus: far above any other price, so that load comes first."""
+    whole_curves: StepModel
+    """With one piece for each group, and no bands of import."""
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Every array has one entry for each step. Prices are per kWh."""
+    """Every array has a row for each step. Prices are per kWh."""
 
+    fixed: Fixed
     step_hours: float
-    plant: Plant
-    fleets: tuple[Fleet, ...]
-    is_thinned: bool
-    """Whether any fleet has fewer knots here than in the simulation."""
     charges: Charges
-    penalty: float
-    """The price put on unserved energy: far above any other, so that load comes first."""
-    electric_kw: Floats
-    """With the standby draw of all units, and without the chillers."""
-    heat_kw: Floats
-    cooling_kw: Floats
-    chiller_cop: Floats
-    absorption_cop: Floats
-    import_price: Floats
-    export_price: Floats
-    generation_bonus: Floats
-    fuel_price_lhv: Floats
-    boiler_heat_price: Floats
+    wear: tuple[tuple[float, float], ...]
+    """For each group, the factors on its maximum power and on its fuel."""
+    step_of_run: Ints
+    demand_kw: Floats
+    """(steps, buses)"""
+    power_demand_kw: Floats
+    """With the units on standby, and the converters that draw electricity at work."""
+    bus_price: Floats
+    """(steps, buses): the cost of a kWh from the bus's last resort, such as the boiler."""
+    available: Ints
+    """(steps, groups): how many units may run."""
+    start_cost: Floats
+    """(steps, groups), with the fuel."""
+    level_kwh: Floats
+    """(steps, stores): the levels that the dynamic programme takes as given, but for the first."""
+    store_kw: Floats
+    """The flows that lead to them."""
 
     @classmethod
-    def of(cls, outlook: Outlook, *, optimistic: bool = False) -> Self:
-        """Envelopes with many knots are thinned, if `optimistic` so that no plan costs more."""
-        plant, loads, prices = outlook.plant, outlook.loads, outlook.prices
-        step_hours, charges = outlook.timeline.step_hours, Charges.of(outlook)
-        boiler_heat_price = outlook.boiler_fuel_price_lhv / plant.boiler.efficiency_lhv
-        rates = (prices.import_price, prices.export_price, outlook.chp_fuel_price_lhv)
-        dearest = max(np.abs(price).max() for price in (*rates, boiler_heat_price)) or 1.0
-        standby_kw = sum(group.standby_kw * group.count for group in plant.groups)
-        lacks_heat = bool(loads.heat_kw.max() > plant.boiler.capacity_kw)
-        envelopes = [
-            thinned(each, optimistic=optimistic, cautious=lacks_heat) for each in outlook.envelopes
-        ]
-        fleets = zip(plant.groups, envelopes, outlook.planned, strict=True)
+    def of(cls, inputs: DispatchInputs) -> Self:
+        network, charges = inputs.network, Charges.of(inputs)
+        groups, steps, hours = network.groups, network.timeline.steps, network.timeline.step_hours
+        bus_price, fuel_price = _bus_prices(inputs), inputs.fuel_price_lhv[Burns.CHP_FUEL]
+        prices = (bus_price, inputs.prices.export_price, fuel_price)
+        dearest = float(max(np.abs(price).max() for price in prices)) or 1.0
+        penalty = max(PENALTY_OVER_PRICE * dearest, 10 * charges.dearest / hours)
+        unserved_price, stores = penalty * _shares_of_penalty(inputs), stores_of(network)
+        model = step_model(network, whole_curves(network), 0, unserved_price)
+
+        def by_group(columns: list[Any], kind: type) -> Any:
+            return np.array(columns, dtype=kind).reshape(len(groups), steps).T.copy()
+
+        start_costs = [each.start_cost + each.start_fuel_lhv_kwh * fuel_price for each in groups]
         return cls(
-            step_hours=step_hours,
-            plant=plant,
-            fleets=tuple(
-                Fleet(group, each, planned.sum(axis=0)) for group, each, planned in fleets
-            ),
-            is_thinned=any(map(is_thinned, outlook.envelopes)),
+            Fixed(inputs, inputs.first_state(), stores, dearest, unserved_price, model),
+            step_hours=hours,
             charges=charges,
-            penalty=float(max(PENALTY_OVER_PRICE * dearest, 10 * charges.dearest / step_hours)),
-            electric_kw=loads.electric_kw + standby_kw,
-            heat_kw=loads.heat_kw,
-            cooling_kw=loads.cooling_kw,
-            chiller_cop=plant.chiller.cop,
-            absorption_cop=plant.absorption_chiller.cop,
-            import_price=prices.import_price,
-            export_price=prices.export_price,
-            generation_bonus=prices.generation_bonus,
-            fuel_price_lhv=outlook.chp_fuel_price_lhv,
-            boiler_heat_price=boiler_heat_price,
+            wear=((1.0, 1.0),) * len(groups),
+            step_of_run=np.arange(steps),
+            demand_kw=np.column_stack([bus.demand_kw for bus in network.active_buses]),
+            power_demand_kw=network.power_demand_kw + sum(g.standby_kw * g.count for g in groups),
+            bus_price=bus_price,
+            available=by_group([each.sum(axis=0) for each in network.planned], np.intp),
+            start_cost=by_group(start_costs, float),
+            level_kwh=np.zeros((steps, len(stores))),
+            store_kw=np.zeros((steps, len(stores))),
         )
 
-    def take(self, steps: Steps) -> Self:
+    def take(self, steps: slice | Ints) -> Self:
         """The same problem on some of its steps."""
         values: dict[str, Any] = {each.name: getattr(self, each.name) for each in fields(self)}
-        values |= {
-            name: each[steps] for name, each in values.items() if isinstance(each, np.ndarray)
-        }
-        values["fleets"] = tuple(fleet.take(steps) for fleet in self.fleets)
-        values["charges"] = self.charges.take(steps)
-        return type(self)(**values)
+        by_step = (name for name, each in values.items() if isinstance(each, np.ndarray | Charges))
+        return type(self)(**values | {name: values[name][steps] for name in by_step})
 
     def with_peaks(self, peak_kw: Floats) -> Self:
         return replace(self, charges=replace(self.charges, peak_kw=peak_kw))
 
+    def with_levels(self, first_kwh: Floats, level_kwh: Floats) -> Self:
+        before_kwh, hours = np.vstack([first_kwh, level_kwh[:-1]]), self.step_hours
+        flows_kw = [
+            store.flow_kw(store.retention(hours) * before - after, hours)
+            for store, before, after in zip(self.stores, before_kwh.T, level_kwh.T, strict=True)
+        ]
+        return replace(self, level_kwh=level_kwh, store_kw=np.column_stack(flows_kw))
+
+    def model(self, pieces: list[Piece]) -> StepModel:
+        layers = self.charges.of_step.shape[1]
+        model = step_model(self.fixed.inputs.network, pieces, layers, self.fixed.unserved_price)
+        model.settings["level_price"] = LEVEL_OVER_PRICE * self.fixed.dearest_price
+        return model
+
+    @property
+    def groups(self) -> tuple[UnitGroup, ...]:
+        return self.fixed.inputs.network.groups
+
+    @property
+    def stores(self) -> list[Storage]:
+        return self.fixed.stores
+
     @property
     def steps(self) -> int:
-        return len(self.electric_kw)
+        return len(self.step_of_run)
 
     @property
     def steps_a_year(self) -> float:
@@ -130,44 +143,46 @@ class Problem:
         covered = hours / self.step_hours
         return np.minimum(covered - np.arange(min(np.ceil(covered - 1e-9), self.steps)), 1.0)
 
-    @cached_property
-    def available(self) -> Ints:
-        """(steps, fleets)"""
-        columns = [fleet.available for fleet in self.fleets]
-        return np.array(columns, dtype=np.intp).reshape(len(columns), self.steps).T
+    def price_on(self, bus: str) -> Floats:
+        return self.bus_price[:, self.fixed.inputs.network.bus_number[bus]]
 
-    @cached_property
-    def chiller(self) -> Chiller:
-        return replace(self.plant.chiller, cop=self.chiller_cop)
-
-    @cached_property
-    def absorption_chiller(self) -> Chiller:
-        return replace(self.plant.absorption_chiller, cop=self.absorption_cop)
-
-    @cached_property
-    def demand_kw(self) -> Floats:
-        """The site's electricity if the electric chiller does all the cooling that it can."""
-        return self.electric_kw + self.chiller.input_kw(self.cooling_kw)
+    def stored_value(self, step: int) -> Floats:
+        """A kWh left in a store is worth nothing at worst, and its bus's price at best."""
+        return np.array([max(self.price_on(store.bus)[step], 0.0) / 2 for store in self.stores])
 
     @property
-    def boiler_kw(self) -> Floats:
-        """The most that the boiler can give: it serves the heat load alone."""
-        return np.minimum(self.heat_kw, self.plant.boiler.capacity_kw)
+    def full_start_cost(self) -> Floats:
+        """With the power that is drawn to start up and, later, to cool down."""
+        drawn_kwh = [
+            (group.start_kw - group.standby_kw) * group.start_hours
+            + (group.cooldown_kw - group.standby_kw) * group.cooldown_hours
+            for group in self.groups
+        ]
+        return np.maximum(self.start_cost + self.price_on(POWER)[:, None] * drawn_kwh, 0.0)
 
-    @property
-    def cooling_penalty(self) -> Floats:
-        """That of the electricity which it would take. Heat load comes before cooling."""
-        return self.penalty / np.maximum(self.chiller_cop, 2.0)
 
-    @property
-    def store_kw(self) -> float:
-        """The most that the store can take or give in a step; 0 if there is none."""
-        store = self.plant.store
-        return min(store.power_kw, store.capacity_kwh / self.step_hours)
+def _bus_prices(inputs: DispatchInputs) -> Floats:
+    network = inputs.network
+    prices = {bus.name: np.zeros(network.timeline.steps) for bus in network.active_buses}
+    prices[POWER] = inputs.prices.import_price
+    for bus in network.active_buses[-2::-1]:
+        for part in network.active_parts:
+            is_resort = part.bus == bus.name and role_of(part) in (CONVERTER, BACKUP)
+            if is_resort and isinstance(part, Converter):
+                draws = part.draws
+                price = inputs.fuel_price_lhv[draws] if isinstance(draws, Burns) else prices[draws]
+                prices[bus.name] = price / part.efficiency + part.om_per_kwh
+    return np.column_stack(list(prices.values()))
 
-    def stored_heat_value(self, step: int) -> float:
-        """A kWh left in the store is worth nothing at worst, and the boiler's price at best."""
-        return max(float(self.boiler_heat_price[step]), 0.0) / 2
 
-    def start_cost(self, fleet: Fleet) -> Floats:
-        return fleet.group.start_cost + fleet.group.start_fuel_lhv_kwh * self.fuel_price_lhv
+def _shares_of_penalty(inputs: DispatchInputs) -> Floats:
+    """Electricity and heat come first. What converters make of them is shed before they are."""
+    network = inputs.network
+    shares = {bus.name: 1.0 for bus in network.active_buses}
+    for part in network.active_parts[::-1]:
+        if isinstance(part, Converter) and isinstance(part.draws, str):
+            slopes = np.diff(part.curve[0]) / np.diff(part.curve[1]) if part.curve else 1.0
+            best_yield = float(np.max(part.efficiency) * np.max(slopes))
+            share = shares[part.draws] / max(1.1 * best_yield, 2.0)
+            shares[part.bus] = min(shares[part.bus], share)
+    return np.array(list(shares.values()))

@@ -10,8 +10,9 @@ import numpy as np
 
 from plantsim.common.arrays import Floats, Ints
 from plantsim.dispatch.optimise.highs import Effort
+from plantsim.dispatch.optimise.milp import Boundary, Programme
 from plantsim.dispatch.optimise.problem import Problem
-from plantsim.dispatch.optimise.programme import Border, Programme
+from plantsim.network.parts import POWER
 
 # The time that HiGHS takes grows faster than the steps, so longer stretches are cut or sampled.
 LONGEST_STRETCH = 3000
@@ -20,15 +21,15 @@ STRETCH_STEPS = 750
 
 class Relaxed(NamedTuple):
     peak_kw: Floats
+    level_kwh: Floats
+    """(steps, stores)"""
     bound: float
     """Minus infinity where none is known."""
 
-
-class Remainder(NamedTuple):
-    """From some step on, no schedule costs less than `bound`, less the worth of its stored heat."""
-
-    bound: float
-    heat_value: float
+    def applied(self, problem: Problem, first_kwh: Floats) -> Problem:
+        """The problem for the dynamic programme, with these peaks and levels as given."""
+        problem = problem.with_peaks(self.peak_kw)
+        return problem.with_levels(first_kwh, self.level_kwh) if problem.stores else problem
 
 
 def months(month_of_step: Ints) -> list[slice]:
@@ -48,66 +49,56 @@ def stretches(problem: Problem, month_of_step: Ints) -> list[slice]:
     return [slice(*ends) for ends in pairwise(cuts)]
 
 
-def relax_run(
-    problem: Problem, month_of_step: Ints, on_steps: Callable[[int], None]
-) -> tuple[Relaxed, dict[int, Remainder]]:
+def relax_run(problem: Problem, month_of_step: Ints, on_steps: Callable[[int], None]) -> Relaxed:
     """Stretch by stretch. Each may begin as it likes, but pays what the one before was paid.
 
-    The payments cancel for any real schedule, so the sum of the costs is a bound on the run. The
-    later stretches alone give the remainder from the first step of each.
+    The payments cancel for any real schedule, so the sum of the costs is a bound on the run.
     """
     parts = months(month_of_step) if problem.charges else stretches(problem, month_of_step)
-    opening = Border.fixed(problem.plant.store.initial_kwh, 0 * problem.available[0])
-    peak_kw, bound = np.zeros_like(problem.charges.peak_kw), 0.0
-    passed: dict[int, tuple[float, Border]] = {}
+    opening, charges = Boundary.at_start(problem), problem.charges
+    peak_kw, level_kwh, bound = np.zeros_like(charges.peak_kw), problem.level_kwh.copy(), 0.0
     for part in parts:
-        passed[part.start] = bound, opening
-        closing = Border.free(problem)
+        closing = Boundary.free(problem)
         if part.stop < problem.steps:
             closing = closing._replace(
-                heat_value=problem.stored_heat_value(part.stop),
-                unit_values=np.array(
-                    [problem.start_cost(each)[part.stop] / 2 for each in problem.fleets]
-                ),
+                stored_value=problem.stored_value(part.stop),
+                unit_values=problem.start_cost[part.stop] / 2,
             )
-        floor_kw = problem.charges.billed_kw(peak_kw)
-        found = relax(problem.take(part).with_peaks(floor_kw), opening, closing)
-        peak_kw = np.where(problem.charges.take(part).steps_in_force, found.peak_kw, peak_kw)
-        opening, bound = closing, bound + found.bound
+        found = relax(problem.take(part).with_peaks(charges.billed_kw(peak_kw)), opening, closing)
+        peak_kw = np.where(charges[part].steps_in_force, found.peak_kw, peak_kw)
+        opening, level_kwh[part], bound = closing, found.level_kwh, bound + found.bound
         on_steps(part.stop - part.start)
-    remainders = {
-        step: Remainder(
-            bound - before - float(np.sum(np.maximum(border.unit_values, 0) * border.most_on)),
-            border.heat_value,
-        )
-        for step, (before, border) in passed.items()
-        if math.isfinite(bound)
-    }
-    return Relaxed(problem.charges.billed_kw(peak_kw), bound), remainders
+    return Relaxed(charges.billed_kw(peak_kw), level_kwh, bound)
 
 
 def relax(
-    problem: Problem, opening: Border, closing: Border, *, longest: int = LONGEST_STRETCH
+    problem: Problem, opening: Boundary, closing: Boundary, longest: int = LONGEST_STRETCH
 ) -> Relaxed:
-    is_sampled = problem.steps > longest and problem.steps_in(1.0) > 1
-    programme = Programme(_hourly_peaks(problem) if is_sampled else problem, opening, closing)
+    """A problem of more than `longest` steps is sampled by the hour."""
+    each = problem.steps_in(1.0) if problem.steps > longest else 1
+    sample = _hourly_peaks(problem) if each > 1 else problem
+    programme = Programme(sample, opening, closing)
     solution = programme.solve(Effort())
     if solution.values is None:
-        return Relaxed(problem.charges.peak_kw, -math.inf)
-    return Relaxed(programme.peaks_kw(solution.values), -math.inf if is_sampled else solution.bound)
+        return Relaxed(problem.charges.peak_kw, problem.level_kwh, -math.inf)
+    plan, charges = programme.plan(solution.values), sample.charges
+    peak_kw = np.maximum(charges.metered_kw(plan.import_kw), charges.peak_kw)
+    level_kwh = np.empty_like(problem.level_kwh)
+    for store, ends_kwh in enumerate(np.vstack([opening.least_kwh, plan.level_kwh]).T):
+        times = np.arange(1, problem.steps + 1) / each
+        level_kwh[:, store] = np.interp(times, np.arange(len(ends_kwh)), ends_kwh)
+    return Relaxed(peak_kw, level_kwh, -math.inf if each > 1 else solution.bound)
 
 
 def _hourly_peaks(problem: Problem) -> Problem:
     """Each hour as its step of highest metered demand."""
     hour = problem.steps_in(1.0)
-    metered_kw = problem.demand_kw - problem.charges.swing_kw
+    metered_kw = problem.power_demand_kw - problem.charges.swing_kw
     by_hour = np.pad(metered_kw, (0, -problem.steps % hour), constant_values=-np.inf)
     sample = problem.take(
         by_hour.reshape(-1, hour).argmax(axis=1) + np.arange(0, problem.steps, hour)
     )
-    return replace(
-        sample,
-        step_hours=problem.step_hours * hour,
-        electric_kw=np.maximum(sample.electric_kw - sample.charges.swing_kw, 0.0),
-        charges=replace(sample.charges, window=np.arange(sample.steps)),
-    )
+    power_kw = sample.demand_kw[:, problem.fixed.inputs.network.bus_number[POWER]]
+    power_kw[:] = np.maximum(power_kw - sample.charges.swing_kw, 0.0)
+    charges = replace(sample.charges, window=np.arange(sample.steps))
+    return replace(sample, step_hours=problem.step_hours * hour, charges=charges)

@@ -4,72 +4,133 @@ from dataclasses import replace
 
 import numpy as np
 
-from plantsim.common.arrays import Floats
-from plantsim.dispatch.optimise.closed_loop import ClosedLoop
-from plantsim.dispatch.optimise.crew import Crew
+from plantsim.common.arrays import Bools, Floats
+from plantsim.dispatch.inputs import DispatchInputs
+from plantsim.dispatch.optimise.dynamic_programme import cost_to_go
 from plantsim.dispatch.optimise.forecast import forecast
-from plantsim.dispatch.optimise.policy import Policy
+from plantsim.dispatch.optimise.milp import Boundary
+from plantsim.dispatch.optimise.policies import valued_policy
 from plantsim.dispatch.optimise.problem import Problem
-from plantsim.dispatch.optimise.programme import Border
 from plantsim.dispatch.optimise.relaxation import relax
 from plantsim.dispatch.optimise.resolution import Resolution
-from plantsim.dispatch.optimise.values import CostBlocks, solve_values
-from plantsim.dispatch.outlook import Outlook
-from plantsim.dispatch.protocol import Situation
+from plantsim.dispatch.optimise.timers import Timers
+from plantsim.dispatch.policy.choice import Policy
+from plantsim.dispatch.policy.peak_meter import read_meter
+from plantsim.dispatch.protocol import BY_POLICY, Controller, Moment, Orders, orders
+from plantsim.dispatch.reasons import MAINTENANCE, NO_REASON
 from plantsim.dispatch.settings import DispatchSettings
 
 LONGEST_UNSAMPLED_STEPS = 200
 
 
-class Replanning(ClosedLoop):
+class Replanning(Controller):
+    """A plan lasts `replan_hours`, or until a unit drops out or comes back, or a peak is broken."""
+
     def __init__(
         self, problem: Problem, resolution: Resolution, settings: DispatchSettings
     ) -> None:
-        self._settings = settings
-        self._horizon_steps = problem.steps_in(settings.horizon_hours)
-        super().__init__(problem, resolution, problem.steps_in(settings.replan_hours))
+        self._problem, self._resolution, self._settings = problem, resolution, settings
+        self._meter = problem.charges.meter(problem.step_hours)
+        self._life_steps = problem.steps_in(settings.replan_hours)
+        self._orders: Orders | None = None
+        self._until, self._out = 0, np.zeros(0, bool)
+        parts = problem.fixed.inputs.network.active_parts
+        self._stores = [parts.index(store) for store in problem.stores]
 
-    def _new_policy(self, situation: Situation, crew: Crew) -> Policy:
-        first, settings = situation.step, self._settings
-        ahead = slice(first, first + self._horizon_steps)
-        actual = self._ahead(crew, ahead)
-        expected = forecast(actual, settings.forecast_error, settings.seed, first)
-        is_last = ahead.stop >= self._problem.steps
-        heat_value = 0.0 if is_last else expected.stored_heat_value(-1)
-        if actual.charges:
-            opening = Border.fixed(situation.store_level_kwh, np.array(crew.range().on))
-            peak_kw = self._peaks_to_keep(situation, expected, opening, heat_value)
-            actual, expected = actual.with_peaks(peak_kw), expected.with_peaks(peak_kw)
-        costs = CostBlocks(expected, self._resolution)
-        values = solve_values(costs, self._resolution, heat_value=heat_value)
-        if settings.forecast_error:
-            # Each step's loads are measured by the time that it is dispatched.
-            costs = CostBlocks(actual.take(slice(self._life_steps)), self._resolution)
-        return Policy(costs, values, self._resolution)
+    def steer(self, now: Moment) -> tuple[Orders, int]:
+        out = self._out_of_use(now)
+        if self._orders and now.step < self._until and np.array_equal(out, self._out):
+            course = self._orders.policy.course[0]
+            if course["next_step"] == now.step and not course["is_spent"]:
+                return self._orders, self._until
+        self._out, self._until = out, now.step + self._life_steps
+        self._orders = orders(BY_POLICY, self._new_policy(now))
+        return self._orders, self._until
 
-    def _peaks_to_keep(
-        self, situation: Situation, expected: Problem, opening: Border, heat_value: float
-    ) -> Floats:
-        """A peak must be held to the month's end, so the horizon gets its share of the rate."""
-        sunk_kw = self._sunk_peaks_kw(situation)
-        charges = replace(expected.charges, peak_kw=sunk_kw)
-        if (expected.demand_kw[:, None] <= charges.step_caps_kw).all():
-            return sunk_kw
-        share = charges.steps_in_force / np.maximum(self._meter.steps_to_come, 1)
-        charges = replace(charges, rate_per_kw=charges.rate_per_kw * np.minimum(share, 1.0))
-        closing = Border.free(expected)._replace(heat_value=heat_value)
-        shared = replace(expected, charges=charges)
-        return relax(shared, opening, closing, longest=LONGEST_UNSAMPLED_STEPS).peak_kw
+    def _new_policy(self, now: Moment) -> Policy:
+        settings, resolution = self._settings, self._resolution
+        ahead = slice(now.step, now.step + self._problem.steps_in(settings.horizon_hours))
+        problem = forecast(
+            self._as_now(now, ahead), settings.forecast_error, settings.seed, now.step
+        )
+        stored_value = problem.stored_value(-1) * (ahead.stop < self._problem.steps)
+        timers = self._timers(now, resolution.interval_steps)
+        on = np.array([each.on for each in timers], dtype=np.intp)
+        if problem.charges or len(problem.stores) > 1:
+            opening = Boundary.fixed(self._levels_kwh(now), on)
+            problem = self._with_aims(now, problem, opening, stored_value)
+        future = cost_to_go(problem, resolution, stored_value=float(stored_value[:1].sum()))
+        nearest = int(np.abs(resolution.commitments.counts - on).sum(axis=1).argmin())
+        state = resolution.graph.state_of(nearest, timers)
+        policy = valued_policy(problem, resolution, self._meter, future, state)
+        # A load that climbs breaks its peak in every step, so look at most once an hour.
+        policy.course["watched_from_step"] = now.step + problem.steps_in(1.0) - 1
+        return policy
+
+    def _with_aims(
+        self, now: Moment, problem: Problem, opening: Boundary, stored_value: Floats
+    ) -> Problem:
+        """With the peaks and the further stores' levels of the relaxation.
+
+        A peak must be held to the month's end, so the horizon gets its share of the rate.
+        """
+        problem = problem.with_peaks(self._sunk_peaks_kw(now))
+        charges = problem.charges
+        is_under = (problem.power_demand_kw[:, None] <= charges.step_caps_kw).all()
+        if is_under and len(problem.stores) < 2:
+            return problem
+        share = charges.steps_in_force / np.maximum(self._meter.peaks["steps_to_come"], 1)
+        shared = replace(charges, rate_per_kw=charges.rate_per_kw * np.minimum(share, 1.0))
+        closing = Boundary.free(problem)._replace(stored_value=stored_value)
+        found = relax(replace(problem, charges=shared), opening, closing, LONGEST_UNSAMPLED_STEPS)
+        return found.applied(problem, opening.least_kwh)
+
+    def _sunk_peaks_kw(self, now: Moment) -> Floats:
+        read_meter(self._meter, now.import_kw, now.step)
+        return self._meter.peaks["billed_kw"].copy()
+
+    def _levels_kwh(self, now: Moment) -> Floats:
+        return now.state.parts["level_kwh"][self._stores]
+
+    @staticmethod
+    def _out_of_use(now: Moment) -> Bools:
+        """The units that cannot run for a reason that no plan foresaw."""
+        cause = now.state.units["out_for"]
+        return np.asarray((cause != NO_REASON) & (cause != MAINTENANCE))
+
+    def _as_now(self, now: Moment, steps: slice) -> Problem:
+        """With the units as they are: at their mean wear, and out until they are back."""
+        problem, network = self._problem.take(steps), self._problem.fixed.inputs.network
+        units, available, wear = now.state.units, problem.available.copy(), list(problem.wear)
+        for number, group in enumerate(problem.groups):
+            own = units["group"] == number
+            if self._out[own].any():
+                available[:, number] = network.planned[number][~self._out[own], steps].sum(axis=0)
+            if group.degrades and group.count:
+                worn = (units["run_hours"] - units["overhauled_at_hours"])[own].mean() / 1000
+                losses = group.power_loss_per_1000_hours, group.fuel_rise_per_1000_hours
+                wear[number] = 1 - losses[0] * worn, 1 + losses[1] * worn
+        return replace(problem, available=available, wear=tuple(wear))
+
+    def _timers(self, now: Moment, interval_steps: int) -> list[Timers]:
+        waits: list[tuple[list[int], list[int]]] = [([], []) for _ in self._problem.groups]
+        fields = now.state.units[["group", "is_on", "held_until_step", "resting_until_step"]]
+        for group, is_on, held_until, resting_until in fields.tolist():
+            steps = (held_until if is_on else resting_until) - now.step
+            waits[group][not is_on].append(-(-steps // interval_steps))
+        return [
+            Timers(len(on), *(tuple(sorted(n for n in each if n > 0)) for each in (on, off)))
+            for on, off in waits
+        ]
 
 
 class Rolling(Replanning):
-    def __init__(self, outlook: Outlook, settings: DispatchSettings) -> None:
-        problem = Problem.of(outlook)
+    def __init__(self, inputs: DispatchInputs, settings: DispatchSettings) -> None:
+        problem = Problem.of(inputs)
         super().__init__(problem, Resolution.of(problem), settings)
-        self._progress = outlook.progress
+        self._progress = inputs.progress
 
-    def _new_policy(self, situation: Situation, crew: Crew) -> Policy:
+    def _new_policy(self, now: Moment) -> Policy:
         if self._progress:
-            steps = self._problem.steps
-            self._progress(min(situation.step + self._life_steps, steps), steps)
-        return super()._new_policy(situation, crew)
+            self._progress(min(self._until, self._problem.steps), self._problem.steps)
+        return super()._new_policy(now)

@@ -36,9 +36,8 @@ class Layer(NamedTuple):
     values: Floats
 
 
-def flow(name: str, values: ArrayLike, label: str | None = None) -> Layer:
-    colour = style.FLOW_COLOURS[name]
-    return Layer(label or style.FLOW_LABELS[name], colour, np.asarray(values, dtype=float))
+def flow(name: str, values: ArrayLike, label: str) -> Layer:
+    return Layer(label, style.FLOW_COLOURS[name], np.asarray(values, dtype=float))
 
 
 def is_present(values: ArrayLike) -> bool:

@@ -108,7 +108,7 @@ def npv_by_size(candidates: pd.DataFrame) -> Chart:
     drawing.money_axis(axes, "y", "NPV", plants["npv"])
     axes.set(xlabel="Installed power (kW)", xlim=(0, None))
     caption = (
-        "Each line is one machine, with the store and absorption chiller that suit each size "
+        "Each line is one machine, with the devices that suit each size "
         "best among those tried. Building nothing has an NPV of zero."
     )
     return drawing.finished(figure, caption, legend_columns=4)

@@ -33,7 +33,7 @@ def periods(result: Run) -> tuple[str, pd.DataFrame]:
 
 def monthly_energy(result: Run) -> Chart:
     period, table = periods(result)
-    shown = balances(table, "kwh")
+    shown = balances(result.scenario.layout, table, "kwh")
     scale = Scale.energy(10 * max(each.demand.max() for each in shown))
     figure, panels = drawing.rows_of_panels(
         f"Energy by {period}", [1.15] * len(shown), legend_rows=legend_rows(shown)

@@ -102,7 +102,7 @@ def duration_curve(values: Floats, step_hours: float) -> tuple[Floats, Floats]:
 
 def load_duration(result: Run) -> Chart:
     timeline = result.scenario.timeline
-    shown = balances(result.timeseries, "kw")
+    shown = balances(result.scenario.layout, result.timeseries, "kw")
     figure, panels = drawing.columns_of_panels("Load duration curves", len(shown), height_in=1.7)
     for axes, (name, demand, (own, *_)) in zip(panels, shown, strict=True):
         curve = duration_curve(demand, timeline.step_hours)

@@ -9,10 +9,9 @@ from matplotlib.axes import Axes
 from plantsim.common import style
 from plantsim.common.arrays import Floats
 from plantsim.common.formats import amount, number, percent, shortened
-from plantsim.common.piecewise import between
-from plantsim.dispatch.protocol import RUNNING
+from plantsim.dispatch.situation import RUNNING
 from plantsim.machines.envelope import Envelope
-from plantsim.plant.units import UnitGroup
+from plantsim.network.units import UnitGroup
 from plantsim.report.charts import drawing
 from plantsim.report.charts.drawing import Chart
 from plantsim.simulation.envelopes import envelope_of
@@ -110,7 +109,7 @@ def _draw_curves(efficiency_axes: Axes, heat_axes: Axes, envelope: Envelope, air
         }
         # Fuel is straight between the breakpoints, and so efficiency is not.
         fine = np.linspace(power[0], power[-1], 40)
-        burnt = np.array([between(each, power, fuel) for each in fine])
+        burnt = np.interp(fine, power, fuel)
         efficiency = np.divide(fine, burnt, out=np.full(len(fine), np.nan), where=burnt > 0)
         efficiency_axes.plot(fine, 100 * efficiency, **look)
         heat_axes.plot(power, heat, **look)

@@ -10,6 +10,7 @@ from plantsim.common import style
 from plantsim.common.arrays import Floats, Ints
 from plantsim.common.formats import day, number, short_month
 from plantsim.common.timeline import Timeline
+from plantsim.network.parts import Storage
 from plantsim.report.charts import drawing
 from plantsim.report.charts.balances import STACK_CAPTION, balances, legend_rows
 from plantsim.report.charts.drawing import Chart
@@ -85,8 +86,8 @@ def week_charts(result: Run) -> dict[str, Chart]:
 def _step_by_step(result: Run, window: Window) -> Chart:
     timeline = result.scenario.timeline
     table, edges, minutes = _thinned(result, window)
-    shown = balances(table, "kw")
-    details = _details(table)
+    shown = balances(result.scenario.layout, table, "kw")
+    details = _details(result, table)
     room_in = _PANELS_IN * (2 if window.end - window.first == timeline.steps else 1)
     shares = np.array(
         [0.6 if each.name == "Cooling" else 1 for each in shown] + [0.45] * len(details)
@@ -131,11 +132,14 @@ def _thinned(result: Run, window: Window) -> tuple[pd.DataFrame, Floats, int]:
     return table.groupby(np.arange(steps) // merged).mean(), edges, merged * step_minutes
 
 
-def _details(table: pd.DataFrame) -> list[drawing.Layer]:
-    """The store's level and the price, where they help to explain what the units do."""
-    details = []
-    if drawing.is_present(table["store_level_kwh"]):
-        details.append(drawing.flow("store", table["store_level_kwh"], "Store\n(kWh)"))
+def _details(result: Run, table: pd.DataFrame) -> list[drawing.Layer]:
+    """The stores' levels and the price, where they help to explain what the units do."""
+    details = [
+        drawing.Layer(f"{part.label}\n(kWh)", part.colour, level_kwh)
+        for part in result.scenario.layout.parts
+        if isinstance(part, Storage)
+        and drawing.is_present(level_kwh := table[f"{part.name}_level_kwh"].to_numpy())
+    ]
     prices = table["import_price"].to_numpy()
     if np.ptp(prices) > drawing.NEGLIGIBLE:
         details.append(drawing.Layer("Price\n(/kWh)", style.MUTED, prices))

@@ -17,7 +17,7 @@ from plantsim.common.formats import (
     percent,
 )
 from plantsim.common.timeline import Timeline
-from plantsim.plant.equipment import Plant
+from plantsim.equipment.plant import Plant
 from plantsim.report.page.blocks import Headline, Opening, Row, Table, row
 from plantsim.simulation.result import Run
 
@@ -65,11 +65,7 @@ def plant_words(plant: Plant) -> str:
         if len(groups) > _MOST_KINDS_NAMED:
             names = f"{len(plant.unit_kw)} units of {len(groups)} kinds"
         units = f"{names} ({amount(sum(plant.unit_kw))} kW)"
-    parts = []
-    if plant.store.capacity_kwh:
-        parts.append(f"{amount(plant.store.capacity_kwh)} kWh of heat storage")
-    if plant.absorption_chiller.capacity_kw:
-        parts.append(f"{amount(plant.absorption_chiller.capacity_kw)} kW of absorption cooling")
+    parts = [device.size_words for device in plant.devices if device.size_words]
     return units + (f" with {' and '.join(parts)}" if parts else "")
 
 
@@ -172,9 +168,14 @@ def against_baseline(run: Run) -> Table:
         f"Against the baseline, over {duration_words(run.scenario.timeline)}",
         ["", "Baseline", "With the plant", "Saved"],
         [*(_compared(*each, digits=digits) for each in rows), *_physical_rows(summary)],
-        "The baseline is the same site with no CHP units, heat store or absorption chiller. "
+        f"The baseline is the same site with no {_beyond_baseline(run.scenario.plant)}. "
         "Money is in the currency of the scenario's prices.",
     )
+
+
+def _beyond_baseline(plant: Plant) -> str:
+    *others, last = ["CHP units", *(each.title for each in plant.devices if not each.in_baseline)]
+    return f"{', '.join(others)} or {last}" if others else last
 
 
 def _compared(label: str, theirs: float, ours: float, role: str = "", *, digits: int) -> Row:

@@ -1,15 +1,23 @@
 """What a result rests on: the values used, the method, the keys as given, and the files."""
 
-import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from plantsim.accounting.finance.cash_flow import Finance
-from plantsim.common.arrays import Floats
-from plantsim.common.formats import CO2, MINUS, TIMES, Scale, amount, counted, money, percent
-from plantsim.plant.units import UnitGroup
+from plantsim.common.formats import (
+    CO2,
+    TIMES,
+    Scale,
+    amount,
+    counted,
+    money,
+    percent,
+    significant,
+    span,
+)
+from plantsim.network.units import UnitGroup
 from plantsim.report.page.blocks import Bullets, Row, Section, Table, row
 from plantsim.report.page.settings import settings_table
 from plantsim.simulation.result import Run
@@ -44,24 +52,9 @@ def _group(title: str, lines: Iterable[tuple[str, str]]) -> list[Row]:
     return [row(title, "", role="heading"), *rows] if rows else []
 
 
-def _figure(value: float) -> str:
-    return (amount(value) if abs(value) >= 1000 else f"{value + 0.0:.4g}").replace("-", MINUS)
-
-
-def _span(values: Floats, unit: str) -> str:
-    low, high = _figure(values.min()), _figure(values.max())
-    if low == high:
-        return f"{low} {unit}"
-    return f"{low} to {high} {unit}, mean {_figure(values.mean())}"
-
-
 def _filled(terms: Iterable[tuple[float | None, str]]) -> list[str]:
     """The phrases whose value is set, with the value in its place."""
-    return [words.format(_figure(value)) for value, words in terms if value]
-
-
-def _limit(kw: float) -> str:
-    return "unlimited" if math.isinf(kw) else f"up to {amount(kw)} kW" if kw else "none"
+    return [words.format(significant(value)) for value, words in terms if value]
 
 
 def _site(scenario: Scenario) -> Iterator[tuple[str, str]]:
@@ -69,8 +62,8 @@ def _site(scenario: Scenario) -> Iterator[tuple[str, str]]:
     zone = timeline.start.tz or "local time with no clock changes"
     steps = f"{counted(timeline.steps, 'step')} of {counted(timeline.step_minutes, 'minute')}"
     yield "Time", f"{steps} from {timeline.start:%Y-%m-%d %H:%M}, {zone}"
-    yield "Air temperature", _span(conditions.ambient_c.round(1), "°C")
-    yield "Air pressure", _span(conditions.pressure_kpa, "kPa")
+    yield "Air temperature", span(conditions.ambient_c.round(1), "°C")
+    yield "Air pressure", span(conditions.pressure_kpa, "kPa")
     for name, kw in (
         ("Electric", loads.electric_kw),
         ("Heat", loads.heat_kw),
@@ -83,30 +76,18 @@ def _site(scenario: Scenario) -> Iterator[tuple[str, str]]:
 
 def _plant(run: Run) -> Iterator[tuple[str, str]]:
     scenario, summary = run.scenario, run.summary
-    plant, fuel = scenario.plant, scenario.fuel
+    plant = scenario.plant
     groups = [group for group in plant.groups if group.count]
     for group in groups[:_MOST_KINDS]:
         yield f"{group.count} {TIMES} {group.name}", "; ".join(_unit_terms(group))
     if len(groups) > _MOST_KINDS:
         yield "Other units", f"{counted(len(groups) - _MOST_KINDS, 'more kind')}: see the settings"
     yield "Strategy", summary["strategy"] + _optimality(summary)
-    efficiency = plant.boiler.efficiency_lhv
-    efficiencies = (
-        f"{percent(efficiency)} LHV, {percent(efficiency / fuel.boiler_fuel.hhv_per_lhv)}"
-    )
-    yield "Boiler", f"efficiency {efficiencies} HHV; heat {_limit(plant.boiler.capacity_kw)}"
-    if (store := plant.store).capacity_kwh:
-        size = f"{amount(store.capacity_kwh)} kWh, {_limit(store.power_kw)}"
-        start = f"{amount(store.initial_kwh)} kWh at the start"
-        yield "Heat store", f"{size}; loses {percent(store.loss_per_hour, 2)} an hour; {start}"
-    for name, chiller in (("Electric", plant.chiller), ("Absorption", plant.absorption_chiller)):
-        if chiller.capacity_kw and scenario.loads.cooling_kw.any():
-            cop = _span(chiller.cop, "at full load")
-            yield f"{name} chiller", f"cooling {_limit(chiller.capacity_kw)}; COP {cop}"
-    grid = plant.grid
-    limits = f"import {_limit(grid.import_limit_kw)}; export {_limit(grid.export_limit_kw)}"
-    outage = summary["grid_outage_hours"]
-    yield "Grid", limits + (f"; out for {counted(outage, 'hour')}" if outage else "")
+    for device in plant.devices:
+        if description := device.description(scenario.site):
+            yield device.title.capitalize(), description
+    if hours := summary["grid_outage_hours"]:
+        yield "Grid outages", counted(hours, "hour")
 
 
 def _unit_terms(group: UnitGroup) -> Iterator[str]:
@@ -143,8 +124,8 @@ def _prices(run: Run) -> Iterator[tuple[str, str]]:
     fuel, grid_co2 = scenario.fuel, scenario.emissions.grid_co2_kg_per_kwh
     if scenario.tariff.name:
         yield "Tariff", scenario.tariff.name
-    yield "Marginal import price", _span(table["import_price"].to_numpy(), "per kWh")
-    yield "Marginal export price", _span(table["export_price"].to_numpy(), "per kWh")
+    yield "Marginal import price", span(table["import_price"].to_numpy(), "per kWh")
+    yield "Marginal export price", span(table["export_price"].to_numpy(), "per kWh")
     charges = {
         "energy": run.summary["energy_cost"],
         "demand": run.summary["demand_cost"],
@@ -160,11 +141,11 @@ def _prices(run: Run) -> Iterator[tuple[str, str]]:
         ("CHP", fuel.chp_fuel, fuel.chp_price_lhv, fuel.chp_co2_kg_per_kwh_lhv),
         ("Boiler", fuel.boiler_fuel, fuel.boiler_price_lhv, fuel.boiler_co2_kg_per_kwh_lhv),
     ):
-        terms = f"{_span(price, 'per kWh LHV')}; {_figure(co2)} kg {CO2} per kWh LHV"
+        terms = f"{span(price, 'per kWh LHV')}; {significant(co2)} kg {CO2} per kWh LHV"
         yield f"{user} fuel", f"{burnt.name}, HHV/LHV {burnt.hhv_per_lhv:.3f}; {terms}"
-    yield f"Grid {CO2}", "not counted" if grid_co2 is None else _span(grid_co2, "kg per kWh")
+    yield f"Grid {CO2}", "not counted" if grid_co2 is None else span(grid_co2, "kg per kWh")
     if np.any(fuel.carbon_price_per_tonne):
-        yield "Carbon price", _span(fuel.carbon_price_per_tonne, "per tonne emitted on site")
+        yield "Carbon price", span(fuel.carbon_price_per_tonne, "per tonne emitted on site")
 
 
 def _finance(finance: Finance) -> Iterator[tuple[str, str]]:

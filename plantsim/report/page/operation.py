@@ -1,7 +1,6 @@
 """The sections that show one run in detail, from its energy flows to its cash flow."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
 
 import pandas as pd
 
@@ -17,7 +16,9 @@ from plantsim.common.formats import (
     percent,
     short_month,
 )
+from plantsim.network.columns import SUPPLY, columns_on
 from plantsim.report.charts.drawing import is_present
+from plantsim.report.charts.links import hubs
 from plantsim.report.charts.months import periods
 from plantsim.report.charts.units import MOST_KINDS, kinds
 from plantsim.report.page.blocks import Block, Charts, Pair, Row, Section, Table, row
@@ -32,9 +33,6 @@ _ENERGY_ROWS = {
     "boiler_fuel_hhv_kwh": "Boiler fuel, HHV",
     "chp_power_kwh": "CHP power, net",
     "useful_heat_kwh": "CHP heat put to use",
-    "absorption_cooling_kwh": "Cooling by absorption",
-    "chiller_cooling_kwh": "Cooling by electric chiller",
-    "unserved_cooling_kwh": "Cooling unserved",
 }
 _CASH_COLUMNS = {
     "Capital": ["capital"],
@@ -51,7 +49,7 @@ def run_sections(run: Run, charts: Charts) -> list[Section]:
     weeks = [charts.get(name) for name in ("whole_run", "winter_week", "summer_week")]
     period, months = periods(run)
     return [
-        Section("Energy flows", [charts.get("energy_flows"), _totals(run.summary)]),
+        Section("Energy flows", [charts.get("energy_flows"), _totals(run)]),
         Section(
             f"Energy and cost by {period}",
             [charts["monthly_energy"], charts["monthly_cost"], _by_period(period, months)],
@@ -63,13 +61,18 @@ def run_sections(run: Run, charts: Charts) -> list[Section]:
     ]
 
 
-def _totals(summary: Mapping[str, Any]) -> Pair | None:
-    scale = Scale.energy(max(summary[key] for key in _ENERGY_ROWS))
-    text = column_format((summary[key] for key in _ENERGY_ROWS), scale.size)
+def _totals(run: Run) -> Pair | None:
+    """With the supplies of the buses that the Sankey diagram leaves out."""
+    summary, network, labels = run.summary, run.scenario.layout, dict(_ENERGY_ROWS)
+    for bus in [each for each in network.buses if each not in hubs(network)]:
+        for column in columns_on(network, bus):
+            if column.sign == SUPPLY:
+                by = "by " if column.part else ""
+                labels[f"{column.name}_kwh"] = f"{bus.label} {by}{column.label.lower()}"
+    scale = Scale.energy(max(summary[key] for key in labels))
+    text = column_format((summary[key] for key in labels), scale.size)
     energy = [
-        row(label, text(summary[key]))
-        for key, label in _ENERGY_ROWS.items()
-        if is_present(summary[key])
+        row(label, text(summary[key])) for key, label in labels.items() if is_present(summary[key])
     ]
     if not energy:
         return None

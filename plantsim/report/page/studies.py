@@ -19,6 +19,7 @@ from plantsim.common.formats import (
     percent,
     signed,
 )
+from plantsim.equipment.plant import sized_devices
 from plantsim.report.charts.index import ranked
 from plantsim.report.charts.money import input_name
 from plantsim.report.page import answer
@@ -123,17 +124,17 @@ def _plants(candidates: pd.DataFrame, build_nothing: bool) -> Table:
     shown = plants[(plants.index < _MOST_PLANTS) | plants["in_scenario"]]
     columns: dict[str, tuple[str, Format]] = {
         "installed_kw": ("Power (kW)", column_format(shown["installed_kw"])),
-        "store_kwh": ("Store (kWh)", column_format(shown["store_kwh"])),
-        "absorption_kw": ("Absorption (kW)", column_format(shown["absorption_kw"])),
+        **{
+            size.name: (f"{size.heading} ({size.unit})", column_format(shown[size.name]))
+            for _, size in sized_devices()
+            if size.name in plants and plants[size.name].any()
+        },
         "capital_cost": ("Capital", money),
         "annual_saving": ("Saving a year", money),
         "npv": ("NPV", money),
         "irr": ("IRR", percent),
         "payback_years": ("Payback (years)", payback),
     }
-    for key in ("store_kwh", "absorption_kw"):
-        if not plants[key].any():
-            del columns[key]
     rows = [
         row(
             str(position + 1),

@@ -8,6 +8,7 @@ import pandas as pd
 
 from plantsim.common.errors import InputError, prefixed
 from plantsim.dispatch.strategies import Strategy
+from plantsim.equipment.grid import Grid
 from plantsim.readers.checking import check
 from plantsim.scenario.study_sections import RiskSection
 from plantsim.simulation.scenario import Scenario
@@ -110,7 +111,7 @@ def _weather_years(base: cases.Case, section: RiskSection) -> tuple[list[str], l
 
 def _has_random_events(scenario: Scenario) -> bool:
     plant = scenario.plant
-    return bool(plant.grid.mean_hours_between_outages) or any(
+    return bool(plant.device(Grid).mean_hours_between_outages) or any(
         group.mean_hours_between_failures for group in plant.groups
     )
 

@@ -11,17 +11,17 @@ import numpy as np
 from plantsim.accounting.finance.capital import Capital
 from plantsim.common.errors import InputError, suggest
 from plantsim.common.limits import MAX_CASES, MAX_UNITS
+from plantsim.equipment.device import Device, Size
+from plantsim.equipment.plant import sized_devices
 from plantsim.machines.loading import catalogue_names, load_machine
 from plantsim.readers.checking import check
+from plantsim.scenario.schema import scenario_file
 from plantsim.scenario.study_sections import SizeSection
 from plantsim.simulation.scenario import Scenario
 from plantsim.studies.sizing.search import Candidate, next_candidates
 
 MOST_UNITS_OF_ANOTHER_MACHINE = 8
 FIRST_COUNTS = 4
-STORE_HOURS = (2, 6)
-COOLING_PERCENTILES = (20, 45, 85)
-NEW_STORE_HOURS, NEW_STORE_LOSS_PER_HOUR = 3, 0.005
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,17 @@ class Shortlist:
 
     def __init__(self, scenario: Scenario, capital: Capital, *, slow: bool) -> None:
         self._scenario, self._capital = scenario, capital
-        self._section = check(SizeSection, scenario.settings.get("size") or {}, scenario.source)
+        keys = check(scenario_file(), scenario.settings, scenario.source)
+        self._section = keys.size or SizeSection()
+        own_sizes = {each.size: each.bought for each in scenario.plant.devices}
+        # A device with neither a table nor a price is no part of this study.
+        self._devices = [
+            (kind, size)
+            for kind, size in sized_devices()
+            if size in own_sizes
+            or size.price_key in capital.device_prices
+            or getattr(self._section, size.name, None)
+        ]
         self._size = scenario.plant_size
         self.notes: list[str] = []
         own = self._own_machines()
@@ -46,11 +56,13 @@ class Shortlist:
         self.own = Candidate(
             " + ".join(name for name, group in groups if group.count),
             len(self._size.unit_kw),
-            self._size.store_kwh,
-            self._size.absorption_kw,
+            tuple(own_sizes.get(size, 0.0) for _, size in self._devices),
         )
         self._machines = self._choose_machines(own, slow)
-        self._stores, self._chillers = self._choose_stores(), self._choose_chillers()
+        self._sizes = [
+            self._choose_sizes(*device, own)
+            for device, own in zip(self._devices, self.own.sizes, strict=True)
+        ]
         self._check_prices()
         if not self._section.counts:
             self.notes.append(
@@ -62,15 +74,17 @@ class Shortlist:
         """Every combination if the counts are listed; if not, the start of a search."""
         if self._section.counts:
             counts = sorted(set(self._section.counts) - {0})
-            total = len(self._machines) * len(counts) * len(self._stores) * len(self._chillers)
+            total = len(self._machines) * len(counts) * math.prod(map(len, self._sizes))
             if not 1 <= total <= MAX_CASES:
                 raise self._error(f"[size] gives {total:,} plants. List 1 to {MAX_CASES:,}")
-            combinations = product(self._machines, counts, self._stores, self._chillers)
+            combinations = product(self._machines, counts, product(*self._sizes))
             return [Candidate(*each) for each in combinations]
-        store = min(self._stores, key=lambda kwh: abs(kwh - self.own.store_kwh))
-        chiller = min(self._chillers, key=lambda kw: abs(kw - self.own.absorption_kw))
+        nearest = tuple(
+            sizes[int(np.abs(np.subtract(sizes, own)).argmin())]
+            for sizes, own in zip(self._sizes, self.own.sizes, strict=True)
+        )
         found = [
-            Candidate(name, count, store, chiller)
+            Candidate(name, count, nearest)
             for name in self._machines
             for count in sorted(self._first_counts(name))
         ]
@@ -81,7 +95,11 @@ class Shortlist:
         if self._section.counts:
             return []
         one_kind = {key: value for key, value in npv.items() if key.machine in self._machines}
-        return next_candidates(one_kind, self._stores, self._chillers)
+        return next_candidates(one_kind, self._sizes)
+
+    @property
+    def size_names(self) -> list[str]:
+        return [size.name for _, size in self._devices]
 
     def installed_kw(self, candidate: Candidate) -> float:
         machine = self._machines.get(candidate.machine)
@@ -91,12 +109,12 @@ class Shortlist:
         keys: dict[str, Any] = {}
         if machine := self._machines.get(candidate.machine):
             keys["units"] = [{**machine.table, "count": candidate.units}]
-        if candidate.store_kwh != self.own.store_kwh:
-            keys["heat_store"] = self._store_table(candidate.store_kwh)
-        if not candidate.absorption_kw:
-            keys["absorption_chiller"] = None
-        elif candidate.absorption_kw != self.own.absorption_kw:
-            keys["absorption_chiller.capacity_kw"] = candidate.absorption_kw
+        for (kind, _), size, own in zip(
+            self._devices, candidate.sizes, self.own.sizes, strict=True
+        ):
+            if size != own:
+                table = self._scenario.settings.get(kind.table) or {}
+                keys[kind.table] = dict(kind.resized(table, size)) if size else None
         if candidate.machine in self._section.capital_per_kw:
             keys |= {"finance.capital_cost": None, "finance.capital_curve": None}
             keys["finance.capital_per_kw"] = self._section.capital_per_kw[candidate.machine]
@@ -108,8 +126,7 @@ class Shortlist:
     def edge_warnings(self, best: Candidate) -> list[str]:
         lists: list[tuple[str, float, Sequence[float]]] = [
             ("counts", best.units, self._section.counts or ()),
-            ("store_kwh", best.store_kwh, self._stores),
-            ("absorption_kw", best.absorption_kw, self._chillers),
+            *zip(self.size_names, best.sizes, self._sizes, strict=True),
         ]
         return [
             f"The best plant has the largest of size.{key} that was tried, {value:,g}. "
@@ -176,50 +193,26 @@ class Shortlist:
         table.pop("name", None)
         return _Machine(machine.rated_kw, table)
 
-    def _choose_stores(self) -> list[float]:
-        mean_kw = float(self._scenario.loads.heat_kw.mean())
-        sizes = self._choose_part(
-            "store_kwh", "store_per_kwh", "heat store", [hours * mean_kw for hours in STORE_HOURS]
+    def _choose_sizes(self, kind: type[Device], size: Size, own: float) -> list[float]:
+        """A device with no price of its own stays as it is: a larger one would look free."""
+        listed, usual = (
+            getattr(self._section, size.name, None),
+            kind.usual_sizes(self._scenario.site),
         )
-        if any(sizes) and not self.own.store_kwh:
-            self.notes.append(
-                f"A store fills in {NEW_STORE_HOURS} h and loses {NEW_STORE_LOSS_PER_HOUR:.1%} an "
-                "hour. Add a [heat_store] to set its proportions."
-            )
-        return sizes
-
-    def _choose_chillers(self) -> list[float]:
-        load = self._scenario.loads.cooling_kw
-        sizes = np.percentile(load[load > 0], COOLING_PERCENTILES).tolist() if load.any() else []
-        return self._choose_part("absorption_kw", "absorption_per_kw", "absorption chiller", sizes)
-
-    def _choose_part(self, key: str, price: str, part: str, usual: list[float]) -> list[float]:
-        """A part with no price of its own stays as it is: a larger one would look free."""
-        listed, own = getattr(self._section, key), getattr(self.own, key)
-        if getattr(self._capital, price) is not None:
-            return sorted(set(listed or [0.0, own, *(float(f"{size:.2g}") for size in usual)]))
+        if size.price_key in self._capital.device_prices:
+            sizes = sorted(set(listed or [0.0, own, *(float(f"{each:.2g}") for each in usual)]))
+            if any(sizes) and not own and kind.note_on_adding():
+                self.notes.append(kind.note_on_adding())
+            return sizes
+        fix = f"Set finance.{size.price_key}"
         if listed and set(listed) != {own}:
             raise self._error(
-                f"size.{key} varies the {part}, which has no price. Set finance.{price}"
+                f"size.{size.name} varies the {kind.title}, which has no price. {fix}"
             )
         if any(usual):
             state = "stays as it is" if own else "is not tried"
-            self.notes.append(f"The {part} {state}, as it has no price. Set finance.{price}.")
+            self.notes.append(f"The {kind.title} {state}, as it has no price. {fix}.")
         return [own]
-
-    def _store_table(self, capacity_kwh: float) -> dict[str, Any] | None:
-        if not capacity_kwh:
-            return None
-        if not self.own.store_kwh:
-            return {
-                "capacity_kwh": capacity_kwh,
-                "power_kw": capacity_kwh / NEW_STORE_HOURS,
-                "loss_per_hour": NEW_STORE_LOSS_PER_HOUR,
-            }
-        table = {**self._scenario.settings["heat_store"], "capacity_kwh": capacity_kwh}
-        for key in table.keys() & {"power_kw", "initial_kwh"}:
-            table[key] = table[key] / self.own.store_kwh * capacity_kwh
-        return table
 
     def _check_prices(self) -> None:
         for name in self._section.capital_per_kw.keys() - self._machines.keys():

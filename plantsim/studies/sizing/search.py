@@ -10,19 +10,19 @@ from plantsim.common.limits import MAX_UNITS
 class Candidate(NamedTuple):
     machine: str
     units: int
-    store_kwh: float
-    absorption_kw: float
+    sizes: tuple[float, ...]
+    """Of each device that has a size."""
 
 
 def next_candidates(
-    npv: Mapping[Candidate, float | None], stores: Sequence[float], chillers: Sequence[float]
+    npv: Mapping[Candidate, float | None], sizes: Sequence[Sequence[float]]
 ) -> list[Candidate]:
     """The first of these moves that leads to a plant not yet tried; none when the search is over.
 
     1. Close in on each machine's best count.
-    2. Give the leading machine every store and chiller.
-    3. Give the others the leader's store and chiller.
-    4. Give every store and chiller to the leader with one unit more and less, and to the second.
+    2. Give the leading machine every size of device.
+    3. Give the others the leader's devices.
+    4. Give every size of device to the leader with one unit more and less, and to the second.
     """
     valued = {candidate: value for candidate, value in npv.items() if value is not None}
     best_by_machine: dict[str, Candidate] = {}
@@ -32,18 +32,15 @@ def next_candidates(
         return []
     leader, *others = bests = list(best_by_machine.values())
 
-    def with_all_parts(*plants: Candidate) -> list[Candidate]:
-        return [
-            Candidate(plant.machine, plant.units, *parts)
-            for plant, *parts in product(plants, stores, chillers)
-        ]
+    def with_all_sizes(*plants: Candidate) -> list[Candidate]:
+        return [plant._replace(sizes=each) for plant in plants for each in product(*sizes)]
 
     beside = [leader._replace(units=leader.units + step) for step in (-1, 1)]
     moves = (
         [candidate for best in bests for candidate in _other_counts(best, npv)],
-        with_all_parts(leader),
+        with_all_sizes(leader),
         [leader._replace(machine=other.machine, units=other.units) for other in others],
-        with_all_parts(*beside, *others[:1]),
+        with_all_sizes(*beside, *others[:1]),
     )
     for move in moves:
         if new := [each for each in move if each not in npv and 1 <= each.units <= MAX_UNITS]:

@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 
 from plantsim.dispatch.strategies import Strategy
-from plantsim.simulation.run import simulate
 from plantsim.simulation.scenario import Scenario
 from plantsim.studies import cases
 from plantsim.studies.execution.runner import Outcome, Runner
@@ -67,9 +66,9 @@ def size(scenario: Scenario, strategy: Strategy | None, **execution: Any) -> Siz
 
 
 def _appraised(case: cases.Case) -> Mapping[str, Any]:
-    result = simulate(*case)
-    assert result.cashflow is not None
-    return {**result.summary, "cashflow": result.cashflow.to_dict("list")}
+    run = case.run()
+    assert run.appraisal
+    return {**run.summary, "cashflow": run.appraisal.cashflow.to_dict("list")}
 
 
 def _rank(outcome: Outcome) -> tuple[float, ...]:
@@ -84,7 +83,6 @@ def _described(candidate: Candidate, shortlist: Shortlist) -> dict[str, Any]:
         "machine": candidate.machine,
         "count": candidate.units,
         "installed_kw": shortlist.installed_kw(candidate),
-        "store_kwh": candidate.store_kwh,
-        "absorption_kw": candidate.absorption_kw,
+        **dict(zip(shortlist.size_names, candidate.sizes, strict=True)),
         "in_scenario": candidate == shortlist.own,
     }

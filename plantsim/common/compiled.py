@@ -1,0 +1,120 @@
+"""Kernels: plain Python functions that numba compiles when one is first needed.
+
+A kernel works on numbers, arrays, arrays of records and named tuples of these, and allocates
+nothing. With NUMBA_DISABLE_JIT=1 the same functions run as they are, for debugging.
+"""
+
+import hashlib
+import os
+import sys
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from plantsim.common.kernel_cache import cache_folder, prune
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Records = NDArray[Any]
+
+COMPILING = "Compiling plantsim's kernels. This is done once, and takes up to half a minute."
+
+# Without reference counts, passing arrays from kernel to kernel costs next to nothing.
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+
+_kernels: list[Callable[..., Any]] = []
+_entries: list["_Entry"] = []
+_lock = threading.Lock()
+
+
+def records(kind: type, count: int) -> Records:
+    """Zeroed records, with a field for each of the annotations of a class."""
+    return np.zeros(count, _dtype(kind))
+
+
+@cache
+def _dtype(kind: type) -> np.dtype[Any]:
+    return np.dtype((np.record, np.dtype(list(kind.__annotations__.items()), align=True)))
+
+
+def kernel(function: Function) -> Function:
+    """Let compiled code call a function. Called from Python, it runs as Python."""
+    _kernels.append(function)
+    return function
+
+
+def entry(*example: Any) -> Callable[[Function], Function]:
+    """Make a function run compiled, for arguments of the same types as those of `example`."""
+
+    def decorate(function: Function) -> Function:
+        _entries.append(_Entry(function, example))
+        return cast(Function, _entries[-1])
+
+    return decorate
+
+
+class _Entry:
+    def __init__(self, function: Callable[..., Any], example: tuple[Any, ...]) -> None:
+        self.function, self._example = function, example
+        self._compiled: Callable[..., Any] | None = None
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self._compiled is None:
+            with _lock:
+                folder = compile_once()
+                self._compiled = self.load(folder) if folder else self.function
+        return self._compiled(*arguments)
+
+    def load(self, folder: Path) -> Callable[..., Any]:
+        """From the cache in `folder`, to which it is added if it is not there."""
+        import numba
+
+        config: Any = numba.config
+        signature = tuple(map(numba.typeof, self._example))
+        usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        try:
+            return cast(Any, numba.njit)(signature, cache=True, **_OPTIONS)(self.function)
+        finally:
+            config.CACHE_DIR = usual
+
+
+@cache
+def compile_once() -> Path | None:
+    """The folder of the compiled kernels, filled if need be. None if they run as Python."""
+    if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
+        return None
+    from filelock import FileLock
+    from numba.extending import register_jitable
+
+    for function in _kernels:
+        register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    folder = cache_folder(_version())
+    done = folder / "done"
+    if not done.exists():
+        with FileLock(folder / "lock"):
+            if not done.exists():
+                print(COMPILING, file=sys.stderr, flush=True)
+                for each in _entries:
+                    each.load(folder)
+                done.touch()
+                prune(folder)
+    return folder
+
+
+def _version() -> str:
+    """Of all that goes into the machine code. numba itself watches only an entry's own file."""
+    import numba
+    from llvmlite.binding import get_host_cpu_name
+
+    facts: set[object] = {sys.version, numba.__version__, np.__version__, get_host_cpu_name()}
+    for function in [*_kernels, *(each.function for each in _entries)]:
+        code = function.__code__
+        source = Path(code.co_filename).stat()
+        facts.add((code.co_filename, source.st_mtime_ns, source.st_size))
+        named = ((name, function.__globals__.get(name)) for name in code.co_names)
+        facts.update(each for each in named if isinstance(each[1], int | float))
+    return hashlib.sha256(repr(sorted(map(repr, facts))).encode()).hexdigest()[:16]

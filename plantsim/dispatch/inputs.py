@@ -1,0 +1,36 @@
+"""What a strategy may know before the run: never a failure, never a grid outage."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from plantsim.accounting.tariffs.tariff import Prices
+from plantsim.common.arrays import Floats
+from plantsim.network.flatten import flatten
+from plantsim.network.network import EnergyPrices, Network
+from plantsim.network.parts import Burns
+from plantsim.network.state import State
+
+Progress = Callable[[int, int], None]
+"""Called with the work done and the whole."""
+
+
+@dataclass(frozen=True, eq=False)
+class DispatchInputs:
+    network: Network
+    prices: Prices
+    fuel_price_lhv: Mapping[Burns, Floats]
+    """Per kWh in each step, the carbon price included."""
+    progress: Progress | None = None
+
+    def first_state(self) -> State:
+        """The plant as a run begins. Each call gives a copy."""
+        return self._first_state.copy()
+
+    @cached_property
+    def _first_state(self) -> State:
+        grid = self.prices
+        prices = EnergyPrices(
+            grid.import_price, grid.export_price, grid.generation_bonus, self.fuel_price_lhv
+        )
+        return flatten(self.network, prices)

@@ -1,0 +1,202 @@
+"""The least cost of the rest of the run, from every state of the units' timers and the first store.
+
+    V[interval](state, level) = min over moves and flows of
+        start costs + step costs + V[interval + 1](next state, level x retention - flow x time)
+
+Between the store's levels, V is taken as straight.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from plantsim.common.arrays import Floats, Ints
+from plantsim.common.compiled import entry, kernel
+from plantsim.dispatch.optimise.layout import reach_kw
+from plantsim.dispatch.optimise.problem import Problem
+from plantsim.dispatch.optimise.resolution import Resolution
+from plantsim.dispatch.optimise.step_tables import BLOCKED, cost_table
+from plantsim.network.state import NONE
+
+FLOWS_EACH_WAY = 8
+BLOCK_ROWS = 6_000
+
+
+class CostToGo(NamedTuple):
+    """The first three are the fields of a `Policy`."""
+
+    values: NDArray[np.float32]
+    start_cost: Floats
+    start_up_loss: Floats
+    estimate: float
+    """The cost of the whole problem, from the best state to begin in."""
+    least_cost: float | None
+    """The cost from a standing start, where no schedule can cost less."""
+
+
+class _Graph(NamedTuple):
+    counts: Ints
+    kept: Ints
+    moves: Ints
+    commitment_of_state: Ints
+
+
+class _Store(NamedTuple):
+    drawn_levels: Floats
+    """For each flow, by how many levels it lowers the content in an interval."""
+    retention: float
+    spills: bool
+
+
+def cost_to_go(
+    problem: Problem,
+    resolution: Resolution,
+    *,
+    stored_value: float = 0.0,
+    on_steps: Callable[[int], None] | None = None,
+) -> CostToGo:
+    """`stored_value` is that of a kWh which is left in the first store at the end."""
+    commitments, each, levels = resolution.commitments, resolution.interval_steps, resolution.levels
+    counts, options, moves = commitments.counts, commitments.options, resolution.graph.moves
+    graph = _Graph(counts, commitments.kept, moves, resolution.graph.commitment_of_state)
+    store, flows_kw, levels_kwh = _store_grid(problem, resolution)
+    start_cost = np.ascontiguousarray(problem.full_start_cost[::each])
+    shares = problem.shares_of_steps(max((g.start_hours for g in problem.groups), default=0.0))
+    loss = np.zeros((len(start_cost), len(counts) if len(shares) else 0))
+    later_costs = np.zeros((len(shares), len(counts)))
+    values = np.empty((len(start_cost), len(moves), levels), np.float32)
+    value, constant = np.tile(-stored_value * levels_kwh, (len(moves), 1)), 0.0
+    scratch = np.empty((len(moves) + 1, 4 * levels)), np.empty((len(counts), len(counts)))
+
+    block_steps = max(BLOCK_ROWS // (each * len(options)), 1) * each
+    for first in reversed(range(0, problem.steps, block_steps)):
+        block = problem.take(slice(first, first + block_steps))
+        table = cost_table(block, commitments.model, counts, options, flows_kw)
+        firsts = np.arange(0, block.steps, each)
+        here = slice(first // each, first // each + len(firsts))
+        if len(shares):
+            idle = table[:, :, len(flows_kw) // 2]
+            later_costs = np.vstack(
+                [np.where(idle < BLOCKED, idle, 0.0), later_costs[: len(shares)]]
+            )
+            loss[here] = sum(share * later_costs[firsts + lag] for lag, share in enumerate(shares))
+        table = np.add.reduceat(table, firsts) if each > 1 else table
+        tables = table, start_cost[here], loss[here], values[here]
+        constant += _go_back(graph, store, *tables, value, *scratch)
+        if on_steps:
+            on_steps(block.steps)
+
+    is_least = (
+        resolution.knows_every_timer and each == 1 and not (problem.stores or problem.charges)
+    )
+    is_least &= not any(
+        group.start_hours or (group.cooldown_hours and group.cooldown_kw != group.standby_kw)
+        for group in problem.groups
+    )
+    least_cost = constant + float(value[0, 0]) if is_least else None
+    return CostToGo(values, start_cost, loss, constant, least_cost)
+
+
+def _store_grid(problem: Problem, resolution: Resolution) -> tuple[_Store, Floats, Floats]:
+    """With the flows to try, and the levels. Flows lead from level to level, or to fractions."""
+    if not problem.stores:
+        return _Store(np.zeros(1), 1.0, True), np.zeros(1), np.zeros(1)
+    store, hours = problem.stores[0], resolution.interval_steps * problem.step_hours
+    levels_kwh, spacing_kwh = np.linspace(0.0, store.capacity_kwh, resolution.levels, retstep=True)
+    through_kwh = reach_kw(store, problem.step_hours) * hours
+    most_in_kwh = min(through_kwh * store.charge_efficiency, store.capacity_kwh)
+    most_out_kwh = min(through_kwh / store.discharge_efficiency, store.capacity_kwh)
+    ratio = most_out_kwh / FLOWS_EACH_WAY / spacing_kwh
+    stride_kwh = spacing_kwh * (round(ratio) if ratio >= 1 else 1 / round(1 / ratio))
+    strides = math.ceil(most_out_kwh / stride_kwh - 1e-9)
+    drawn_kwh = np.clip(stride_kwh * np.arange(-strides, strides + 1), -most_in_kwh, most_out_kwh)
+    spills = problem.fixed.inputs.network.bus(store.bus).spills
+    grid = _Store(np.round(drawn_kwh / spacing_kwh, 9), store.retention(hours), spills)
+    return grid, store.flow_kw(drawn_kwh, hours), levels_kwh
+
+
+_INTS, _FLOATS = np.zeros((1, 1), np.intp), np.zeros((1, 1))
+
+
+@entry(
+    *(_Graph(_INTS, _INTS, _INTS, _INTS[0]), _Store(_FLOATS[0], 1.0, True), _FLOATS[None]),
+    *(_FLOATS, _FLOATS, np.zeros((1, 1, 1), np.float32), _FLOATS, _FLOATS, _FLOATS),
+)
+def _go_back(
+    graph: _Graph,
+    store: _Store,
+    table: Floats,
+    start_cost: Floats,
+    loss: Floats,
+    values: NDArray[np.float32],
+    value: Floats,
+    scratch: Floats,
+    switching: Floats,
+) -> float:
+    """Move `value` from the end of some intervals to their start. Gives what is taken out of it."""
+    states, levels = value.shape
+    constant = 0.0
+    for interval in range(len(table) - 1, -1, -1):
+        for state in range(states):
+            own, kept = value[state], values[interval, state]
+            for level in range(levels):
+                kept[level] = own[level]
+            costs = table[interval, graph.commitment_of_state[state]]
+            _with_best_flow(store, costs, own, scratch[states], scratch[state])
+        _price_switches(graph, start_cost[interval], loss[interval], switching)
+        least = math.inf
+        for state in range(states):
+            own, old = value[state], graph.commitment_of_state[state]
+            own[:] = BLOCKED
+            for new, following in enumerate(graph.moves[state]):
+                if following != NONE:
+                    offer, cost = scratch[following], switching[old, new]
+                    for level in range(levels):
+                        own[level] = min(own[level], offer[level] + cost)
+            least = min(least, own[levels - 1])
+        # Near zero, single precision tells the good states apart.
+        for state in range(states):
+            for level in range(levels):
+                value[state, level] -= least
+        constant += least
+    return constant
+
+
+@kernel
+def _with_best_flow(
+    store: _Store, costs: Floats, after: Floats, room: Floats, best: Floats
+) -> None:
+    """Set `best` to the least of cost and value at each level, before the store's loss."""
+    levels = len(after)
+    if levels == 1:
+        best[0] = costs[0] + after[0]
+        return
+    at_kept = room[3 * levels :]
+    for level in range(levels):
+        room[level], room[levels + level], at_kept[level] = BLOCKED, after[level], BLOCKED
+        room[2 * levels + level] = after[levels - 1] if store.spills else BLOCKED
+    for flow, drawn in enumerate(store.drawn_levels):
+        whole = math.floor(drawn)
+        upper, lower = room[levels - whole :], room[levels - whole - 1 :]
+        cost, weight = costs[flow], drawn - whole
+        for level in range(levels):
+            total = cost + (1 - weight) * upper[level] + weight * lower[level]
+            at_kept[level] = min(at_kept[level], total)
+    for level in range(levels):
+        below = min(int(level * store.retention), levels - 2)
+        weight = level * store.retention - below
+        best[level] = (1 - weight) * at_kept[below] + weight * at_kept[below + 1]
+
+
+@kernel
+def _price_switches(graph: _Graph, start_cost: Floats, loss: Floats, switching: Floats) -> None:
+    for old in range(len(switching)):
+        for new in range(len(switching)):
+            # Until the new units deliver, the plant has only those that it keeps.
+            cost = max(loss[graph.kept[old, new]] - loss[new], 0.0) if len(loss) else 0.0
+            for group, price in enumerate(start_cost):
+                cost += price * max(graph.counts[new, group] - graph.counts[old, group], 0)
+            switching[old, new] = cost

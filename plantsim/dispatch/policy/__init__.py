@@ -1,0 +1,1 @@
+"""The optimisers within one step: a small linear programme, and the choice of units by it."""

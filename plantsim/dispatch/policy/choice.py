@@ -1,0 +1,251 @@
+"""The best move from any state of the plant: this step's cost plus the value of what follows.
+
+All three optimisers act through here. `economic` values nothing that follows, and a finished plan
+allows one move only.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from plantsim.common.arrays import Floats, Ints
+from plantsim.common.compiled import Records, kernel, records
+from plantsim.dispatch.policy.peak_meter import PeakMeter, cap_kw, read_meter
+from plantsim.dispatch.policy.step_costs import cost_at, solve_on_curves, sweep
+from plantsim.dispatch.policy.step_model import (
+    StepModel,
+    describe,
+    meter_sides,
+    output_of,
+    set_band,
+    set_option,
+)
+from plantsim.dispatch.policy.unit_assignment import (
+    allow_for_transitions,
+    assign_units,
+    count_units,
+    measure_wear,
+    order_units,
+)
+from plantsim.network.balance import flow_to_level, level_after
+from plantsim.network.state import NONE, PartState, State
+
+BROKEN_PEAK = 1.001
+"""Import counts as a new peak from this multiple of the old one."""
+NEVER = 2**62
+
+
+class Course:
+    """Where a policy stands."""
+
+    first_step: int
+    next_step: int
+    interval_steps: int
+    """Units start and stop only this often."""
+    swept: int
+    """The block of the store whose levels are valued, or NONE."""
+    state: int
+    watched_from_step: int
+    """From when a broken peak hands the run back to the controller."""
+    allowed_kw: float
+    is_spent: bool
+    """Whether a peak is broken, or a plan's commitment could not be had."""
+
+
+class Policy(NamedTuple):
+    """Tables by step or interval count from `first_step`. A last row holds for all that follow."""
+
+    course: Records
+    model: StepModel
+    meter: PeakMeter
+    counts: Ints
+    """(commitments, groups)"""
+    options: Ints
+    """For each: its commitment, then the units on each piece."""
+    kept: Ints
+    """[from, to]: the commitment of the units that two have in common."""
+    moves: Ints
+    """[state, commitment]: what follows, or NONE. State n is commitment n with no timer."""
+    commitment_of_state: Ints
+    values: NDArray[np.float32]
+    """(intervals, states, levels): the cost from each interval's end, less a constant for it."""
+    start_cost: Floats
+    """(intervals, groups)"""
+    start_up_loss: Floats
+    """(intervals, commitments): the cost over the time that a start-up takes."""
+    planned: Ints
+    """A plan's commitment in each step. Empty if the policy is to choose."""
+    level_kwh: Floats
+    """(steps, stores): the levels to aim for."""
+
+
+_TABLE, _LIST = np.zeros((0, 0), np.intp), np.zeros(0, np.intp)
+NO_POLICY = Policy(
+    *(records(Course, 1), StepModel.blank(), PeakMeter.blank(), _TABLE, _TABLE, _TABLE, _TABLE),
+    *(_LIST, np.zeros((0, 0, 0), np.float32), np.zeros((0, 0)), np.zeros((0, 0)), _LIST),
+    level_kwh=np.zeros((0, 0)),
+)
+
+
+@kernel
+def follow_policy(state: State, policy: Policy, import_kw: Floats) -> bool:
+    """Order the units and the parts. False if the units cannot keep to a plan."""
+    site, course, model = state.site[0], policy.course[0], policy.model
+    _set_aims(state, policy, import_kw)
+    count_units(state, model.fleets)
+    wears = measure_wear(state, model.fleets)
+    describe(state, model, course.swept)
+    sides = meter_sides(state)
+    while True:
+        option, side, following, flow_kw = _cheapest_move(state, policy, sides)
+        if option == NONE:
+            course.is_spent = True
+            return False
+        _fit(policy, policy.options[option, 0])
+        refused = assign_units(state, model.fleets)
+        if refused == NONE:
+            break
+        model.fleets[refused].most = model.fleets[refused].count - 1
+    course.state, course.next_step = following, site.step + 1
+
+    if course.swept != NONE:
+        state.parts[model.blocks[course.swept].part].order_kw = flow_kw
+    if wears or course.swept != NONE:
+        measure_wear(state, model.fleets)
+        describe(state, model, NONE)
+    set_option(state, model, policy.options[option], side, sides)
+    allow_for_transitions(state, model)
+    solve_on_curves(model, math.inf)
+    order_units(state, model, policy.options[option])
+    for block in model.blocks:
+        if block.part != NONE and not state.parts[block.part].is_metered:
+            state.parts[block.part].order_kw = output_of(model, block)
+    return True
+
+
+@kernel
+def has_broken_peak(policy: Policy, import_kw: Floats, step: int) -> bool:
+    """After a step is settled."""
+    course = policy.course[0]
+    read_meter(policy.meter, import_kw, step + 1)
+    course.is_spent = step >= course.watched_from_step and import_kw[step] > course.allowed_kw
+    return course.is_spent
+
+
+@kernel
+def _set_aims(state: State, policy: Policy, import_kw: Floats) -> None:
+    """The peaks to keep to, and the flows that bring the stores to their levels."""
+    site, course, meter = state.site[0], policy.course[0], policy.meter
+    read_meter(meter, import_kw, site.step)
+    course.allowed_kw = math.inf
+    for layer in range(len(policy.model.bands)):
+        from_kw = cap_kw(meter, site.step, layer)
+        set_band(
+            policy.model, layer, from_kw, meter.peaks[meter.of_step[site.step, layer]].surcharge
+        )
+        course.allowed_kw = min(course.allowed_kw, BROKEN_PEAK * from_kw + 1e-6)
+    row = min(site.step - course.first_step, len(policy.level_kwh) - 1)
+    for block in policy.model.blocks:
+        if block.store != NONE:
+            part = state.parts[block.part]
+            part.order_kw = flow_to_level(part, policy.level_kwh[row, block.store], site.step_hours)
+
+
+@kernel
+def _fit(policy: Policy, commitment: int) -> int:
+    """Set the fleets' counts as near to a commitment as the units allow. Gives the misfit."""
+    misfit = 0
+    for number, fleet in enumerate(policy.model.fleets):
+        wanted = policy.counts[commitment, number]
+        if not (policy.model.settings[0].is_complete or len(policy.planned)):
+            wanted = min(wanted, fleet.available)
+        fleet.count = min(max(wanted, fleet.fewest), fleet.most)
+        misfit += abs(wanted - fleet.count)
+    return misfit
+
+
+@kernel
+def _move(policy: Policy, commitment: int, place: int) -> tuple[int, int]:
+    """The state that a commitment leads to, and its rank: 0 if graph and units both allow it."""
+    course = policy.course[0]
+    if len(policy.planned):
+        is_possible = commitment == policy.planned[place] and not _fit(policy, commitment)
+        return 0, 0 if is_possible else NEVER
+    following = policy.moves[course.state, commitment]
+    if place % course.interval_steps:
+        following = course.state if policy.commitment_of_state[course.state] == commitment else NONE
+    misfit = _fit(policy, commitment)
+    return (commitment, 1 + misfit) if misfit or following == NONE else (following, 0)
+
+
+@kernel
+def _cheapest_move(state: State, policy: Policy, sides: int) -> tuple[int, int, int, float]:
+    """The option, the meter's side, the state that follows, and the flow of the swept store."""
+    site, course, model = state.site[0], policy.course[0], policy.model
+    place = site.step - course.first_step
+    interval = place // course.interval_steps
+    best_rank, choices = NEVER - 1, 0
+    for option in policy.options:
+        rank = _move(policy, option[0], place)[1]
+        choices = 1 if rank < best_rank else choices + (rank == best_rank)
+        best_rank = min(rank, best_rank)
+    best, least = (NONE, 0, 0, 0.0), math.inf
+    for number, option in enumerate(policy.options):
+        following, rank = _move(policy, option[0], place)
+        if rank != best_rank:
+            continue
+        if choices * sides == 1 and course.swept == NONE:
+            return number, 0, following, 0.0
+        values = policy.values[min(interval, len(policy.values) - 1), following]
+        switching = _switching_cost(policy, option[0], interval)
+        for side in range(sides):
+            set_option(state, model, option, side, sides)
+            if course.swept == NONE:
+                to_beat = (least - switching - float(values[0])) / site.step_hours
+                cost = site.step_hours * solve_on_curves(model, to_beat) + float(values[0])
+                flow_kw = 0.0
+            else:
+                store = state.parts[model.blocks[course.swept].part]
+                corners = sweep(model, course.swept, -store.can_take_kw, store.most_kw)
+                cost, flow_kw = _best_flow(model, corners, store, values, site.step_hours)
+            if cost + switching < least - 1e-11 or best[0] == NONE:
+                best, least = (number, side, following, flow_kw), cost + switching
+    return best
+
+
+@kernel
+def _switching_cost(policy: Policy, commitment: int, interval: int) -> float:
+    cost, prices = 0.0, policy.start_cost[min(interval, len(policy.start_cost) - 1)]
+    for number, fleet in enumerate(policy.model.fleets):
+        cost += max(fleet.count - fleet.on, 0) * prices[number]
+    if policy.start_up_loss.size:  # until the new units deliver, the plant has those that it keeps
+        kept = policy.kept[policy.commitment_of_state[policy.course[0].state], commitment]
+        cost += max(
+            policy.start_up_loss[interval, kept] - policy.start_up_loss[interval, commitment], 0.0
+        )
+    return cost
+
+
+@kernel
+def _best_flow(
+    model: StepModel, corners: int, store: PartState, values: NDArray[np.float32], hours: float
+) -> tuple[float, float]:
+    """The least cost with its flow, among those at which the step's cost or the value bends."""
+    spacing_kwh = store.capacity_kwh / (len(values) - 1)
+    lowest = max(math.ceil(level_after(store, store.most_kw, hours) / spacing_kwh), 0)
+    highest = min(int(level_after(store, -store.can_take_kw, hours) / spacing_kwh), len(values) - 1)
+    least, best_kw = math.inf, 0.0
+    for trial in range(-1, corners + highest - lowest + 1):
+        flow_kw = model.corners[trial] if trial >= 0 else 0.0
+        if trial >= corners:
+            flow_kw = flow_to_level(store, (lowest + trial - corners) * spacing_kwh, hours)
+        level = max(level_after(store, flow_kw, hours) / spacing_kwh, 0.0)
+        below = min(int(level), len(values) - 2)
+        lower, upper = float(values[below]), float(values[below + 1])
+        cost = hours * (cost_at(model, corners, flow_kw) + store.om_per_kwh * max(flow_kw, 0.0))
+        cost += lower + (level - below) * (upper - lower)
+        if cost < least:
+            least, best_kw = cost, flow_kw
+    return least, best_kw

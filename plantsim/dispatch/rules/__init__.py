@@ -1,0 +1,1 @@
+"""The rule strategies, and how they stage and load the units."""

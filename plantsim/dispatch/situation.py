@@ -1,0 +1,136 @@
+"""What a user's own strategy sees in each step, and what it may answer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from plantsim.common.compiled import Records
+from plantsim.dispatch.inputs import DispatchInputs
+from plantsim.dispatch.protocol import Moment
+from plantsim.dispatch.reasons import REASONS
+from plantsim.network.parts import COOLING, HEAT, POWER, Burns, Sink
+from plantsim.network.state import State
+from plantsim.network.unit_curves import fuel_at, heat_at
+
+OFF, STARTING, RUNNING, COOLING_DOWN = STATES = ("off", "starting", "running", "cooling down")
+HEAT_STORE, ABSORPTION = "store", "absorption_cooling"
+"""The parts that `Decision.store_kw` and `Decision.absorption_kw` steer."""
+
+
+@dataclass(slots=True)
+class Decision:
+    """A strategy's orders for one step.
+
+    `power_kw` has a setpoint for each unit, 0 for off. `reason` says why units are left off.
+    `store_kw`, if positive, is the most that the store may give, and if negative, the least
+    that it should take. `absorption_kw` is the absorption chiller's cooling. Where either is
+    None, the plant's usual order for heat applies. Units are turned down to keep the export
+    under `export_limit_kw`.
+    """
+
+    power_kw: Sequence[float]
+    reason: str = "strategy"
+    store_kw: float | None = None
+    absorption_kw: float | None = None
+    export_limit_kw: float | None = None
+
+
+class Unit:
+    """One unit at the start of a step."""
+
+    is_on: bool
+    can_run: bool
+    must_run: bool
+    min_kw: float
+    max_kw: float
+    max_heat_kw: float
+    run_hours: float
+    group: int
+
+    def __init__(self, state: State, position: int) -> None:
+        self.name, self.position = f"unit{position + 1}", position
+        self._state, self._record = state, state.units[position]
+        self._group = state.groups[self._record["group"]]
+
+    def __repr__(self) -> str:
+        return f"<Unit {self.name}: {self.state}>"
+
+    @property
+    def state(self) -> str:
+        """One of "off", "starting", "running" and "cooling down"."""
+        site = self._state.site[0]
+        second = site["step"] * site["step_seconds"]
+        if self.is_on:
+            return STARTING if second < self._record["ready_second"] else RUNNING
+        return COOLING_DOWN if second < self._record["cool_second"] else OFF
+
+    @property
+    def blocked_by(self) -> str:
+        """Why it cannot run, if it cannot."""
+        return REASONS[self._record["blocked_by"]]
+
+    def fuel_lhv_kw(self, power_kw: float) -> float:
+        return float(self._record["fuel_factor"] * fuel_at(self._state.data, self._group, power_kw))
+
+    def heat_kw(self, power_kw: float) -> float:
+        return float(heat_at(self._state.data, self._group, power_kw))
+
+
+class Situation:
+    """The plant at the start of a step. One object is reused, so copy what you keep."""
+
+    step: int
+    electric_load_kw: float
+    heat_load_kw: float
+    cooling_load_kw: float
+    store_level_kwh: float
+    month_peak_kw: float
+    """The highest import so far in this month."""
+
+    def __init__(self, inputs: DispatchInputs, state: State) -> None:
+        network = inputs.network
+        self._inputs, self._month = inputs, network.timeline.month_of_step
+        self._loads = [network.bus(name).demand_kw for name in (POWER, HEAT, COOLING)]
+        self._level_kwh = part_named(inputs, state, HEAT_STORE)["level_kwh"]
+        self._unit_figures = state.units[list(Unit.__annotations__)]
+        self.units = [Unit(state, position) for position in range(len(state.units))]
+        self.grid_up, self.export_limit_kw = True, network.meter_limit_kw(Sink)
+        self.step, self.month_peak_kw = 0, 0.0
+        self.past_import_kw: list[float] = []
+
+    def _move_to(self, now: Moment) -> None:
+        for step in range(self.step, now.step):
+            self.past_import_kw.append(now.import_kw.item(step))
+            self.month_peak_kw = max(self.month_peak_kw, self.past_import_kw[-1])
+            if self._month[step + 1] != self._month[step]:
+                self.month_peak_kw = 0.0
+        self.step = now.step
+        loads_kw = (load.item(now.step) for load in self._loads)
+        self.electric_load_kw, self.heat_load_kw, self.cooling_load_kw = loads_kw
+        self.store_level_kwh = sum(self._level_kwh.tolist(), 0.0)
+        for unit, figures in zip(self.units, self._unit_figures.tolist(), strict=True):
+            vars(unit).update(zip(Unit.__annotations__, figures, strict=True))
+
+    @property
+    def time(self) -> pd.Timestamp:
+        return self._inputs.network.timeline.index[self.step]
+
+    @property
+    def import_price(self) -> float:
+        return float(self._inputs.prices.import_price[self.step])
+
+    @property
+    def export_price(self) -> float:
+        return float(self._inputs.prices.export_price[self.step])
+
+    @property
+    def fuel_price_lhv(self) -> float:
+        return float(self._inputs.fuel_price_lhv[Burns.CHP_FUEL][self.step])
+
+
+def part_named(inputs: DispatchInputs, state: State, name: str) -> Records:
+    """A view of the part's record, which is empty if the plant lacks it."""
+    names = [part.name for part in inputs.network.active_parts]
+    first = names.index(name) if name in names else len(names)
+    return state.parts[first : first + 1]

@@ -1,0 +1,48 @@
+"""The single-effect absorption chiller, on the units' hot water."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from plantsim.common.style import FLOW_COLOURS
+from plantsim.equipment.chiller_keys import ChillerKeys, Cop
+from plantsim.equipment.device import Site, Size
+from plantsim.network.parts import HEAT, Part
+from plantsim.readers.checking import Amount, Fraction
+
+USUAL_PERCENTILES_OF_LOAD = (20, 45, 85)
+
+
+class AbsorptionChiller(ChillerKeys):
+    table, title = "absorption_chiller", "absorption chiller"
+    size = Size(
+        "capacity_kw",
+        "absorption_kw",
+        "absorption_per_kw",
+        "kW",
+        "Absorption",
+        "absorption cooling",
+    )
+    when_absent: ClassVar[Mapping[str, Any]] = {"capacity_kw": 0}
+
+    cop: Annotated[Cop, Field(le=3)] = 0.7
+    capacity_kw: Amount
+    auxiliary_per_kw: Fraction = 0.0
+
+    def parts(self, site: Site) -> Iterator[Part]:
+        yield self.converter(
+            site,
+            name="absorption_cooling",
+            colour=FLOW_COLOURS["absorption"],
+            draws=HEAT,
+            input_name="absorption_heat",
+            auxiliary_per_kw=self.auxiliary_per_kw,
+            uses_surplus=True,
+        )
+
+    @classmethod
+    def usual_sizes(cls, site: Site) -> list[float]:
+        load_kw = site.loads.cooling_kw[site.loads.cooling_kw > 0]
+        return np.percentile(load_kw, USUAL_PERCENTILES_OF_LOAD).tolist() if len(load_kw) else []

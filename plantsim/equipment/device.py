@@ -1,0 +1,114 @@
+"""What a device says of itself. docs/devices.md shows how to add one."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, NamedTuple
+
+from plantsim.common.arrays import Floats
+from plantsim.common.formats import amount
+from plantsim.common.timeline import Timeline
+from plantsim.machines.base import Conditions
+from plantsim.network.parts import Burns, Bus, Part
+from plantsim.readers.checking import Section
+from plantsim.readers.series_spec import Kind
+from plantsim.thermo.fuels import Fuel
+
+
+@dataclass(frozen=True, eq=False)
+class Loads:
+    """kW in each step. `critical_kw` is the part of the electric load served in an outage."""
+
+    electric_kw: Floats
+    heat_kw: Floats
+    cooling_kw: Floats
+    critical_kw: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """What a device's parts may depend on."""
+
+    timeline: Timeline
+    loads: Loads
+    conditions: Conditions
+    fuels: Mapping[Burns, Fuel]
+    series: Mapping[str, Floats] = field(default_factory=dict)
+    """The devices' own series on the timeline, by their dotted keys."""
+
+
+class Size(NamedTuple):
+    """How a device is bought."""
+
+    key: str
+    """In its own table, as `capacity_kwh`."""
+    name: str
+    """In [size], and in the results of `size`, as `store_kwh`."""
+    price_key: str
+    """In [finance], as `store_per_kwh`."""
+    unit: str
+    heading: str
+    """For a column of a table, as "Store"."""
+    words: str
+    """After an amount, as in "400 kWh of heat storage"."""
+
+
+class Device(Section):
+    """A table of the scenario file. Its fields are the table's keys."""
+
+    table: ClassVar[str]
+    title: ClassVar[str]
+    """As it stands within a sentence."""
+    size: ClassVar[Size | None] = None
+    in_baseline: ClassVar[bool] = False
+    series_kinds: ClassVar[Mapping[str, Kind]] = {}
+    """The keys that take a series, for `Site.series`."""
+    when_absent: ClassVar[Mapping[str, Any] | None] = None
+    """Its keys in a scenario without its table. With None, such a plant has no trace of it."""
+
+    def parts(self, site: Site) -> Iterable[Part | Bus]:
+        raise NotImplementedError
+
+    def notes(self, site: Site, *, is_given: bool) -> Iterable[str]:
+        """What the user should know. `is_given` says whether the scenario has its table."""
+        return ()
+
+    def description(self, site: Site) -> str:
+        """For the report's list of inputs. Empty leaves it out."""
+        return self.size_words
+
+    @property
+    def bought(self) -> float:
+        """Its size, in the unit that is priced."""
+        return float(getattr(self, self.size.key)) if self.size else 0.0
+
+    @property
+    def size_words(self) -> str:
+        size = self.size
+        return f"{amount(self.bought)} {size.unit} of {size.words}" if size and self.bought else ""
+
+    @classmethod
+    def usual_sizes(cls, site: Site) -> Sequence[float]:
+        """For `size` to try, besides none and the scenario's own."""
+        return ()
+
+    @classmethod
+    def resized(cls, keys: Mapping[str, Any], size: float) -> Mapping[str, Any]:
+        """Its table at another size. `keys` is empty if the scenario has none."""
+        assert cls.size
+        return {**keys, cls.size.key: size}
+
+    @classmethod
+    def note_on_adding(cls) -> str:
+        """What `resized` assumes of a device that the scenario does not have."""
+        return ""
+
+
+def unlimited_if_absent(limit: float | None) -> float:
+    return math.inf if limit is None else limit
+
+
+def limit_words(limit_kw: float | None) -> str:
+    if limit_kw is None:
+        return "unlimited"
+    return f"up to {amount(limit_kw)} kW" if limit_kw else "none"

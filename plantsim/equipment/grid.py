@@ -1,0 +1,48 @@
+"""The grid connection. Its prices are the tariff's, whose keys share its table."""
+
+from collections.abc import Iterator
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from plantsim.common.style import FLOW_COLOURS
+from plantsim.equipment.device import Device, Site, limit_words, unlimited_if_absent
+from plantsim.network.parts import POWER, Part, Sink, Source
+from plantsim.readers.checking import Amount, Interval
+from plantsim.readers.periods import Hours, Period
+
+
+class Grid(Device):
+    table, title, in_baseline = "grid", "grid", True
+
+    import_limit_kw: Amount | None = None
+    export_limit_kw: Amount | None = None
+    outages: list[Period] = Field(default=[])
+    mean_hours_between_outages: Interval | None = None
+    mean_outage_hours: Annotated[Hours, Field(gt=0)] | None = None
+
+    @model_validator(mode="after")
+    def _has_whole_outages(self) -> Self:
+        self.both_or_neither("mean_hours_between_outages", "mean_outage_hours")
+        return self
+
+    def parts(self, site: Site) -> Iterator[Part]:
+        for kind, way, colour, limit_kw in (
+            (Source, "import", FLOW_COLOURS["grid_import"], self.import_limit_kw),
+            (Sink, "export", FLOW_COLOURS["grid_export"], self.export_limit_kw),
+        ):
+            yield kind(
+                name=f"grid_{way}",
+                label=f"Grid {way}",
+                colour=colour,
+                bus=POWER,
+                most_kw=unlimited_if_absent(limit_kw),
+                is_metered=True,
+                needs_grid=True,
+            )
+
+    def description(self, site: Site) -> str:
+        return (
+            f"import {limit_words(self.import_limit_kw)}; "
+            f"export {limit_words(self.export_limit_kw)}"
+        )

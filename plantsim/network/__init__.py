@@ -1,0 +1,1 @@
+"""The plant as buses and parts, their flat arrays, and the balance of one step."""

@@ -1,0 +1,234 @@
+"""The energy balance of one step. Every strategy, every island and the baseline is settled here.
+
+Buses are settled from the last use back to electricity, so that each knows what converters draw
+from it. On a bus the parts act in the order of their roles: see docs/dispatch.md.
+"""
+
+import math
+
+from plantsim.common.arrays import Floats
+from plantsim.common.compiled import Records, kernel
+from plantsim.common.piecewise import between
+from plantsim.network.network import BACKUP, CONVERTER, FREE, SINK, STORE, SURPLUS
+from plantsim.network.state import (
+    NONE,
+    ROUNDING_KW,
+    BusState,
+    PartState,
+    SiteState,
+    State,
+    cleaned,
+    value_at,
+)
+
+
+@kernel
+def begin_step(state: State, step: int) -> None:
+    """Look up the step's demands and envelopes."""
+    site, data = state.site[0], state.data
+    site.step = step
+    for bus in state.buses:
+        bus.demand_kw = value_at(data, bus.demand_at if site.grid_up else bus.critical_at, step)
+    for group in state.groups:
+        group.power_at = group.tables_at + int(value_at(data, group.row_at, step)) * group.points
+        group.fuel_at = group.power_at + group.table_size
+        group.heat_at = group.fuel_at + group.table_size
+
+
+@kernel
+def limit_parts(state: State) -> None:
+    """What each part can do in this step. A grid outage is a limit of zero."""
+    site, data = state.site[0], state.data
+    site.export_limit_kw = 0.0
+    for bus in state.buses:
+        bus.can_take_kw = bus.can_give_kw = 0.0
+    for part in state.parts:
+        bus, most_kw = state.buses[part.bus], value_at(data, part.most_at, site.step)
+        if part.needs_grid and not site.grid_up:
+            most_kw = 0.0
+        if part.serves_load_only:
+            most_kw = min(most_kw, bus.demand_kw)
+        if part.role == STORE:
+            kept_kwh = part.level_kwh * part.retention
+            room_kwh = cleaned(part.capacity_kwh - kept_kwh)
+            part.can_take_kw = min(most_kw, room_kwh / part.charge_efficiency / site.step_hours)
+            most_kw = min(most_kw, kept_kwh * part.discharge_efficiency / site.step_hours)
+            bus.can_take_kw += part.can_take_kw
+            bus.can_give_kw += most_kw
+        elif part.role == SINK and part.is_metered:
+            site.export_limit_kw += most_kw
+        part.most_kw, part.ceiling_kw = most_kw, math.inf
+        part.efficiency = value_at(data, part.efficiency_at, site.step)
+
+
+@kernel
+def input_for(data: Floats, part: PartState, output_kw: float) -> float:
+    if part.points:
+        at = part.curve_at
+        output_kw = between(data, at, at + part.points, part.points, output_kw)
+    return output_kw / part.efficiency
+
+
+@kernel
+def level_after(part: PartState, flow_kw: float, hours: float) -> float:
+    """A store's content at the step's end, if it gives `flow_kw`."""
+    factor = 1 / part.discharge_efficiency if flow_kw > 0 else part.charge_efficiency
+    return part.level_kwh * part.retention - flow_kw * factor * hours
+
+
+@kernel
+def flow_to_level(part: PartState, level_kwh: float, hours: float) -> float:
+    drawn_kwh = part.level_kwh * part.retention - level_kwh
+    factor = part.discharge_efficiency if drawn_kwh > 0 else 1 / part.charge_efficiency
+    return drawn_kwh * factor / hours
+
+
+@kernel
+def settle(state: State) -> None:
+    """All flows, given the units' setpoints. Keeping the export in bounds is the caller's job."""
+    site, buses, parts, data = state.site[0], state.buses, state.parts, state.data
+    power_kw = heat_kw = auxiliary_kw = 0.0
+    for unit in state.units:
+        if unit.is_chosen:
+            group, kw = state.groups[unit.group], unit.setpoint_kw
+            power_kw += unit.running_share * kw
+            heat_kw += unit.running_share * between(
+                data, group.power_at, group.heat_at, group.points, kw
+            )
+            auxiliary_kw += unit.auxiliary_on_kw
+        else:
+            auxiliary_kw += unit.auxiliary_off_kw
+    site.chp_power_kw, site.chp_heat_kw = power_kw, heat_kw
+    for part in parts:
+        part.floor_kw = 0.0
+    for attempt in range(2):
+        site.auxiliary_kw = auxiliary_kw
+        _open_buses(site, buses, parts)
+        shed_kw = 0.0
+        for bus in buses:
+            shed_kw += _settle_bus(site, buses, parts, data, bus)
+        _read_meter(site, buses[site.power_bus], parts)
+        if attempt == 0:
+            # A second attempt leaves this, so that units still make the power that would spare it.
+            lacking_kw = site.import_kw + max(buses[site.power_bus].lack_kw, 0.0) + shed_kw
+            site.net_export_kw = site.export_kw + site.curtailed_kw - lacking_kw
+        if shed_kw <= ROUNDING_KW:
+            return
+        # Converters on a surplus stand in for one that was short of electricity.
+        for part in parts:
+            part.floor_kw = part.output_kw + buses[part.bus].lack_kw
+
+
+@kernel
+def _open_buses(site: SiteState, buses: Records, parts: Records) -> None:
+    """Take in the units and the free sources, and see how far the stores may be drawn on."""
+    for bus in buses:
+        bus.lack_kw = bus.demand_kw
+        bus.reserve_kw = bus.optional_kw = bus.stored_kw = 0.0
+    buses[site.power_bus].lack_kw += site.auxiliary_kw - site.chp_power_kw
+    buses[site.heat_bus].lack_kw -= site.chp_heat_kw
+    for part in parts:
+        bus = buses[part.bus]
+        part.output_kw = part.input_kw = 0.0
+        if part.role == FREE:
+            part.output_kw = part.order_kw if part.order_kw < part.most_kw else part.most_kw
+            bus.lack_kw -= part.output_kw
+        elif part.role == SURPLUS:
+            bus.optional_kw += part.most_kw
+        elif part.role in (CONVERTER, BACKUP):
+            bus.reserve_kw += part.most_kw
+    for part in parts:
+        if part.role == STORE:
+            bus = buses[part.bus]
+            part.ceiling_kw = part.most_kw
+            if not math.isnan(part.order_kw):  # an order yields to a load that would go unserved
+                needed_kw = bus.lack_kw - bus.stored_kw - bus.reserve_kw - bus.optional_kw
+                ordered_kw = max(part.order_kw, needed_kw, -part.can_take_kw)
+                part.ceiling_kw = min(ordered_kw, part.most_kw)
+            bus.stored_kw += part.ceiling_kw
+
+
+@kernel
+def _settle_bus(
+    site: SiteState, buses: Records, parts: Records, data: Floats, bus: BusState
+) -> float:
+    """First as ordered, then whatever it takes. Gives the input that converters went without."""
+    shed_kw = 0.0
+    for attempt in range(2):
+        shed_kw = 0.0
+        for number in range(bus.first_part, bus.end_part):
+            part = parts[number]
+            is_ordered = attempt == 0 and not math.isnan(part.order_kw)
+            sign = -1.0 if part.role == SINK else 1.0
+            wanted_kw = part.output_kw + sign * bus.lack_kw
+            least_kw, most_kw = (
+                0.0,
+                min(part.order_kw, part.most_kw) if is_ordered else part.most_kw,
+            )
+            if part.role == STORE:
+                most_kw = part.ceiling_kw if is_ordered else part.most_kw
+                least_kw = most_kw if is_ordered and not bus.spills else -part.can_take_kw
+            elif (part.role == FREE and attempt == 0) or (part.role == SURPLUS and attempt == 1):
+                continue
+            output_kw = min(max(wanted_kw, least_kw), most_kw)
+            if part.role != STORE:
+                output_kw = cleaned(output_kw)
+                if part.input_bus != NONE:
+                    output_kw, lacking_kw = _convert(site, buses, data, part, output_kw)
+                    shed_kw += lacking_kw
+            bus.lack_kw -= sign * (output_kw - part.output_kw)
+            drawn_kw = part.auxiliary_per_kw * (output_kw - part.output_kw)
+            buses[site.power_bus].lack_kw += drawn_kw
+            site.auxiliary_kw += drawn_kw
+            part.output_kw = output_kw
+        if abs(bus.lack_kw) <= ROUNDING_KW:
+            break
+    return shed_kw
+
+
+@kernel
+def _convert(
+    site: SiteState, buses: Records, data: Floats, part: PartState, output_kw: float
+) -> tuple[float, float]:
+    """Draw a converter's input. Gives the output that it allows, and the input that is lacking."""
+    bus, source = buses[part.bus], buses[part.input_bus]
+    spare_kw = source.stored_kw - source.lack_kw + part.input_kw
+    available_kw = spare_kw + source.reserve_kw
+    if part.role == SURPLUS:
+        wanted_kw = bus.lack_kw - min(bus.stored_kw, 0.0)
+        output_kw = min(wanted_kw, part.most_kw, part.ceiling_kw)
+        if math.isnan(part.order_kw):
+            # A load that would go unserved comes before one that a backup can take over.
+            needed_kw = max(bus.lack_kw - bus.stored_kw - bus.reserve_kw, part.floor_kw, 0.0)
+            usual_kw = spare_kw if value_at(data, part.pays_at, site.step) else 0.0
+            available_kw = min(available_kw, max(usual_kw, input_for(data, part, needed_kw)))
+        else:
+            output_kw = min(output_kw, part.order_kw)
+        output_kw = cleaned(output_kw)
+    input_kw, lacking_kw = input_for(data, part, output_kw), 0.0
+    if input_kw > available_kw:
+        available_kw = cleaned(available_kw)
+        lacking_kw = input_kw - available_kw if part.role == CONVERTER else 0.0
+        input_kw, output_kw = available_kw, available_kw * part.efficiency
+        if part.points:
+            at = part.curve_at
+            output_kw = between(data, at + part.points, at, part.points, output_kw)
+    source.lack_kw += input_kw - part.input_kw
+    if part.input_bus == site.power_bus:
+        site.auxiliary_kw += input_kw - part.input_kw
+    part.input_kw = input_kw
+    return output_kw, lacking_kw
+
+
+@kernel
+def _read_meter(site: SiteState, power: BusState, parts: Records) -> None:
+    site.import_kw = site.curtailed_kw = 0.0
+    site.export_kw = max(-power.lack_kw, 0.0)
+    for number in range(power.first_part, power.end_part):
+        part = parts[number]
+        if part.role == FREE and math.isnan(part.order_kw):
+            site.curtailed_kw += part.most_kw - part.output_kw
+        elif part.is_metered and part.role == SINK:
+            site.export_kw += part.output_kw
+        elif part.is_metered:
+            site.import_kw += part.output_kw

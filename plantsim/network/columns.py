@@ -1,0 +1,127 @@
+"""The result columns of a network, and the rows in which a kernel records them."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from plantsim.common.arrays import Floats
+from plantsim.common.compiled import kernel
+from plantsim.common.style import FLOW_COLOURS
+from plantsim.network.balance import level_after
+from plantsim.network.network import STORE, Network, role_of
+from plantsim.network.parts import HEAT, POWER, Burns, Bus, Converter, Part, Sink, Storage
+from plantsim.network.state import ROUNDING_KW, State, cleaned, value_at
+
+SUPPLY, USE = 1, -1
+_CHP_POWER, _CHP_HEAT, _AUXILIARY, _UNSERVED_CRITICAL, IMPORT_ROW, _FIRST_BUS = range(6)
+
+
+class Column(NamedTuple):
+    """A flow on a bus. Over all of them, sign x flow adds up to the load."""
+
+    name: str
+    """Without its unit."""
+    sign: int
+    label: str
+    colour: str
+    part: Part | None = None
+
+
+def columns_on(network: Network, bus: Bus) -> Iterator[Column]:
+    """What converters draw of electricity is in `auxiliary`, which is left to the caller."""
+    if bus.name in (POWER, HEAT):
+        made = "power" if bus.name == POWER else "heat"
+        yield Column(f"chp_{made}", SUPPLY, f"CHP {made}", FLOW_COLOURS[f"chp_{made}"])
+    for part in sorted(network.parts, key=role_of):
+        flows = []
+        if part.bus == bus.name and isinstance(part, Storage):
+            flows = [(f"{part.name}_discharge", SUPPLY), (f"{part.name}_charge", USE)]
+        elif part.bus == bus.name:
+            flows = [(part.name, USE if isinstance(part, Sink) else SUPPLY)]
+        elif isinstance(part, Converter) and part.draws == bus.name != POWER:
+            flows = [(part.input_name, USE)]
+        for name, sign in flows:
+            yield Column(name, sign, part.label, part.colour, part)
+    if bus.spills:
+        yield Column(f"{bus.name}_dumped", USE, f"Dumped {bus.name}", FLOW_COLOURS["dumped"])
+    yield Column(f"unserved_{bus.name}", SUPPLY, "Unserved", FLOW_COLOURS["unserved"])
+
+
+def blank_rows(network: Network) -> Floats:
+    """Two for each bus and each part, after those of the site."""
+    rows = _FIRST_BUS + 2 * (len(network.active_buses) + len(network.active_parts))
+    return np.zeros((rows, network.timeline.steps))
+
+
+@kernel
+def close_step(state: State, rows: Floats) -> None:
+    """Record the settled flows, move the stores on, and forget the step's orders."""
+    site = state.site[0]
+    step, row = site.step, _FIRST_BUS
+    rows[_CHP_POWER, step], rows[_CHP_HEAT, step] = site.chp_power_kw, site.chp_heat_kw
+    rows[_AUXILIARY, step], rows[IMPORT_ROW, step] = site.auxiliary_kw, site.import_kw
+    power = state.buses[site.power_bus]
+    spared_kw = power.demand_kw - value_at(state.data, power.critical_at, step)
+    rows[_UNSERVED_CRITICAL, step] = cleaned(power.lack_kw - spared_kw)
+    for bus in state.buses:
+        dropped_kw = value_at(state.data, bus.demand_at, step) - bus.demand_kw
+        rows[row, step] = cleaned(bus.lack_kw) + dropped_kw
+        rows[row + 1, step] = cleaned(-bus.lack_kw)
+        row += 2
+    for part in state.parts:
+        rows[row, step], rows[row + 1, step] = part.output_kw, part.input_kw
+        if part.role == STORE:
+            part.level_kwh = cleaned(level_after(part, part.output_kw, site.step_hours))
+            rows[row + 1, step] = part.level_kwh
+        part.order_kw = np.nan
+        row += 2
+
+
+def named_flows(network: Network, rows: Floats) -> dict[str, Floats]:
+    """The loads and the recorded flows, under the names and in the order of timeseries.csv."""
+    active = [*network.active_buses, *network.active_parts]
+    pairs = dict(zip(active, rows[_FIRST_BUS:].reshape(len(active), 2, -1), strict=True))
+    nothing = np.zeros((2, network.timeline.steps))
+    flows = {f"{bus.name}_load_kw": bus.demand_kw for bus in network.buses}
+    for bus in network.buses:
+        unserved_kw, dumped_kw = pairs.get(bus, nothing)
+        if bus.name == POWER:
+            flows |= {"chp_power_kw": rows[_CHP_POWER], "auxiliary_kw": rows[_AUXILIARY]}
+        elif bus.name == HEAT:
+            flows["chp_heat_kw"] = rows[_CHP_HEAT]
+        for part in network.parts:
+            flows |= _flows_on(bus, part, *pairs.get(part, nothing))
+        if bus.spills:
+            flows[f"{bus.name}_dumped_kw"] = dumped_kw
+        flows[f"unserved_{bus.name}_kw"] = unserved_kw
+        if bus.name == POWER:
+            flows["unserved_critical_kw"] = rows[_UNSERVED_CRITICAL]
+    flows |= {f"{fuel.value}_fuel_lhv_kw": nothing[0] for fuel in Burns}
+    for part in network.parts:
+        if isinstance(part, Converter) and isinstance(part.draws, Burns):
+            name = f"{part.draws.value}_fuel_lhv_kw"
+            flows[name] = flows[name] + part.input_kw(flows[f"{part.name}_kw"])
+    return flows
+
+
+def _flows_on(bus: Bus, part: Part, output_kw: Floats, other: Floats) -> dict[str, Floats]:
+    """`other` is a converter's input, or a store's level."""
+    if isinstance(part, Storage) and part.bus == bus.name:
+        return {
+            f"{part.name}_discharge_kw": np.where(output_kw > ROUNDING_KW, output_kw, 0.0),
+            f"{part.name}_charge_kw": np.where(output_kw < -ROUNDING_KW, -output_kw, 0.0),
+            f"{part.name}_level_kwh": other,
+        }
+    flows = {f"{part.name}_kw": output_kw} if part.bus == bus.name else {}
+    # Electricity that is drawn is also a part of auxiliary_kw, and stands with what it made.
+    if isinstance(part, Converter) and bus.name == (
+        part.bus if part.draws == POWER else part.draws
+    ):
+        flows[f"{part.input_name}_kw"] = other
+    return flows
+
+
+def output_name(part: Part) -> str:
+    """The column on which a part's O&M is charged."""
+    return f"{part.name}_discharge_kw" if isinstance(part, Storage) else f"{part.name}_kw"

@@ -1,0 +1,139 @@
+"""From the description of a network to the state in which a run begins."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from plantsim.common.arrays import Bools, Floats
+from plantsim.common.timeline import seconds
+from plantsim.network.network import CONVERTER, EnergyPrices, Network, is_metered, role_of
+from plantsim.network.parts import HEAT, POWER, Burns, Converter, Storage
+from plantsim.network.state import NONE, State
+
+_GROUP_KEYS = (
+    *("pump_kw", "standby_kw", "start_kw", "cooldown_kw", "om_per_kwh", "om_per_run_hour"),
+    *("power_loss_per_1000_hours", "fuel_rise_per_1000_hours"),
+)
+_STORE_KEYS = ("capacity_kwh", "charge_efficiency", "discharge_efficiency")
+
+
+def flatten(network: Network, prices: EnergyPrices) -> State:
+    units = sum(group.count for group in network.groups)
+    sizes = len(network.active_buses), len(network.active_parts), len(network.groups)
+    state, data = State.blank(*sizes, units), _Data()
+    _fill_site(state.site[0], network, prices, data)
+    _fill_buses(state, network, data)
+    _fill_parts(state, network, prices, data)
+    _fill_units(state, network, data)
+    return state._replace(data=data.joined())
+
+
+class _Data:
+    def __init__(self) -> None:
+        self._tables: list[Floats] = []
+        self._constants: list[float] = []
+        self._size = 0
+
+    def table(self, *tables: ArrayLike) -> int:
+        place = self._size
+        for table in tables:
+            self._tables.append(np.ravel(table))
+            self._size += self._tables[-1].size
+        return place
+
+    def series(self, values: Any) -> int:
+        if isinstance(values, np.ndarray):
+            if (values != values[0]).any():
+                return self.table(values)
+            values = values[0]
+        self._constants.append(float(values))
+        return -len(self._constants)
+
+    def joined(self) -> Floats:
+        return np.concatenate([*self._tables, self._constants[::-1]], dtype=float)
+
+
+def _fill_site(site: Any, network: Network, prices: EnergyPrices, data: _Data) -> None:
+    timeline = network.timeline
+    site["step_hours"], site["step_seconds"] = timeline.step_hours, 60 * timeline.step_minutes
+    site["steps"], site["grid_up"] = timeline.steps, True
+    site["power_bus"], site["heat_bus"] = network.bus_number[POWER], network.bus_number[HEAT]
+    for name in ("import_price", "export_price", "generation_bonus"):
+        site[f"{name}_at"] = data.series(getattr(prices, name))
+    site["fuel_price_at"] = data.series(prices.fuel_lhv[Burns.CHP_FUEL])
+    site["power_demand_at"] = data.series(network.power_demand_kw)
+
+
+def _fill_buses(state: State, network: Network, data: _Data) -> None:
+    end = 0
+    for record, bus in zip(state.buses, network.active_buses, strict=True):
+        record["demand_at"] = record["critical_at"] = data.series(bus.demand_kw)
+        if bus.critical_kw is not None:
+            record["critical_at"] = data.series(bus.critical_kw)
+        record["spills"], record["first_part"] = bus.spills, end
+        record["end_part"] = end = end + sum(part.bus == bus.name for part in network.active_parts)
+
+
+def _fill_parts(state: State, network: Network, prices: EnergyPrices, data: _Data) -> None:
+    heat_use_kw, is_flexible = np.zeros(network.timeline.steps), False
+    state.parts["order_kw"], state.parts["input_bus"] = math.nan, NONE
+    state.parts["efficiency_at"] = data.series(1.0)
+    state.parts["fuel_price_at"] = data.series(0.0)
+    for record, part in zip(state.parts, network.active_parts, strict=True):
+        record["role"], record["bus"] = role_of(part), network.bus_number[part.bus]
+        record["is_metered"], record["needs_grid"] = is_metered(part), part.needs_grid
+        record["most_at"], record["om_per_kwh"] = data.series(part.most_kw), part.om_per_kwh
+        if isinstance(part, Storage):
+            for key in _STORE_KEYS:
+                record[key] = getattr(part, key)
+            record["retention"] = part.retention(network.timeline.step_hours)
+            record["level_kwh"] = part.initial_kwh
+        if not isinstance(part, Converter):
+            continue
+        record["efficiency_at"] = data.series(part.efficiency)
+        record["auxiliary_per_kw"] = part.auxiliary_per_kw
+        record["serves_load_only"] = part.serves_load_only
+        if part.curve:
+            record["curve_at"], record["points"] = data.table(*part.curve), len(part.curve[0])
+        if isinstance(part.draws, Burns):
+            record["fuel_price_at"] = data.series(prices.fuel_lhv[part.draws])
+        else:
+            record["input_bus"] = network.bus_number[part.draws]
+        if part.uses_surplus:
+            pays, output_kw = network.worth_running(part, prices.import_price)
+            record["pays_at"] = data.series(pays)
+            heat_use_kw += part.input_kw(output_kw) if part.draws == HEAT else 0.0
+        is_flexible |= part.bus == HEAT and role_of(part) == CONVERTER
+    state.site["heat_use_at"] = data.series(heat_use_kw)
+    state.site["is_flexible_at"] = data.series((heat_use_kw > 0) | is_flexible)
+
+
+def _fill_units(state: State, network: Network, data: _Data) -> None:
+    timeline, units, end = network.timeline, state.units, 0
+    units["least_used"], units["service_at_hours"] = np.arange(len(units)), math.inf
+    for number, (group, envelope) in enumerate(zip(network.groups, network.envelopes, strict=True)):
+        record, first, end = state.groups[number], end, end + group.count
+        for key in _GROUP_KEYS:
+            record[key] = getattr(group, key)
+        record["first_unit"], record["end_unit"] = first, end
+        record["row_at"] = data.series(envelope.row_of_step)
+        record["tables_at"] = data.table(envelope.power_kw, envelope.fuel_lhv_kw, envelope.heat_kw)
+        record["table_size"], record["points"] = envelope.power_kw.size, envelope.power_kw.shape[1]
+        record["hold_steps"] = timeline.steps_in(group.hold_hours)
+        record["rest_steps"] = timeline.steps_in(group.rest_hours)
+        record["start_seconds"] = seconds(group.start_hours)
+        record["cooldown_seconds"] = seconds(group.cooldown_hours)
+        units["group"][first:end] = number
+        units["overhauled_at_hours"][first:end] = -group.hours_since_overhaul
+        calendars = network.planned[number][: None if group.maintenance else 1]
+        places = [data.series(_available_until(planned)) for planned in calendars]
+        units["available_until_at"][first:end] = places
+
+
+def _available_until(planned: Bools) -> Floats | float:
+    if planned.all():
+        return math.inf
+    lost = np.where(planned, math.inf, np.arange(len(planned)))
+    return np.minimum.accumulate(lost[::-1])[::-1]

@@ -1,0 +1,145 @@
+"""The whole plant as one description: buses, the parts on them, and the generating units."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from graphlib import TopologicalSorter
+
+import numpy as np
+
+from plantsim.common.arrays import Bools, Floats
+from plantsim.common.timeline import Timeline
+from plantsim.machines.envelope import Envelope
+from plantsim.network.parts import HEAT, POWER, Burns, Bus, Converter, Part, Sink, Source, Storage
+from plantsim.network.units import UnitGroup
+
+# Under rules, the parts on a bus act in this order.
+FREE, SURPLUS, STORE, CONVERTER, BACKUP, SINK = range(6)
+
+
+def role_of(part: Part) -> int:
+    match part:
+        case Source():
+            return BACKUP if part.is_metered else FREE
+        case Converter(draws=Burns()):
+            return BACKUP
+        case Converter():
+            return SURPLUS if part.uses_surplus else CONVERTER
+    return STORE if isinstance(part, Storage) else SINK
+
+
+def is_metered(part: Part) -> bool:
+    return isinstance(part, Source | Sink) and part.is_metered
+
+
+@dataclass(frozen=True, eq=False)
+class EnergyPrices:
+    """Per kWh in each step. Fuel is at its LHV, with the carbon price."""
+
+    import_price: Floats
+    export_price: Floats
+    generation_bonus: Floats
+    fuel_lhv: Mapping[Burns, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Buses and parts are in the order of the result columns. Units feed power and heat."""
+
+    timeline: Timeline
+    buses: tuple[Bus, ...]
+    parts: tuple[Part, ...]
+    groups: tuple[UnitGroup, ...]
+    envelopes: tuple[Envelope, ...]
+    """One for each group."""
+
+    @cached_property
+    def active_buses(self) -> tuple[Bus, ...]:
+        """Those on which anything can flow, each before the buses that its converters draw on."""
+        by_name = {bus.name: bus for bus in self.buses}
+        fed = {name: [] if name != POWER else [*by_name][1:] for name in by_name}
+        for part in self.parts:
+            if isinstance(part, Converter) and part.is_present and isinstance(part.draws, str):
+                fed[part.draws].append(part.bus)
+        active: list[str] = []
+        for name in TopologicalSorter(fed).static_order():
+            if name in (POWER, HEAT) or by_name[name].demand_kw.any() or {*fed[name]} & {*active}:
+                active.append(name)
+        return tuple(by_name[name] for name in active)
+
+    @cached_property
+    def active_parts(self) -> tuple[Part, ...]:
+        """In the order in which they are settled."""
+        return tuple(
+            part
+            for bus in self.active_buses
+            for part in sorted(self.parts, key=role_of)
+            if part.bus == bus.name and (part.is_present or is_metered(part))
+        )
+
+    @cached_property
+    def bus_number(self) -> dict[str, int]:
+        return {bus.name: number for number, bus in enumerate(self.active_buses)}
+
+    def bus(self, name: str) -> Bus:
+        return next(bus for bus in self.buses if bus.name == name)
+
+    def meter_limit_kw(self, kind: type[Source | Sink]) -> float:
+        """The most that the grid gives (`Source`) or takes (`Sink`)."""
+        meters = [part for part in self.parts if isinstance(part, kind) and part.is_metered]
+        return sum(float(np.max(part.most_kw)) for part in meters)
+
+    @cached_property
+    def power_demand_kw(self) -> Floats:
+        """The electricity that the site needs with no units, stores or surplus heat."""
+        return self._left_for_backup_kw({})[POWER]
+
+    def worth_running(self, part: Converter, import_price: Floats) -> tuple[Bools, Floats]:
+        """When a converter on surplus saves money or spares the import limit, and its output.
+
+        Where it does not, the output is that which no other part could give.
+        """
+        demand_kw = self.bus(part.bus).demand_kw
+        most_kw = np.minimum(demand_kw, part.most_kw)
+        others_kw = sum(
+            each.most_kw
+            for each in self.active_parts
+            if each.bus == part.bus and role_of(each) in (CONVERTER, BACKUP)
+        )
+        saved_kw = self.power_demand_kw - self._left_for_backup_kw({part.bus: most_kw})[POWER]
+        saved_kw -= part.auxiliary_per_kw * most_kw
+        is_limited = self.power_demand_kw > self.meter_limit_kw(Source)
+        pays = (saved_kw * import_price > 0) | ((saved_kw > 0) & is_limited)
+        return pays, np.where(pays, most_kw, np.clip(demand_kw - others_kw, 0.0, most_kw))
+
+    def _left_for_backup_kw(self, relief_kw: Mapping[str, Floats]) -> dict[str, Floats]:
+        """Each bus's demand, after its free sources and the converters that draw on a bus."""
+        left = {bus.name: bus.demand_kw - relief_kw.get(bus.name, 0.0) for bus in self.buses}
+        for part in self.active_parts:
+            if role_of(part) in (FREE, CONVERTER):
+                output_kw = np.minimum(left[part.bus], part.most_kw)
+                left[part.bus] -= output_kw
+                if isinstance(part, Converter):
+                    left[str(part.draws)] += part.input_kw(output_kw)
+                    left[POWER] += part.auxiliary_per_kw * output_kw
+        return left
+
+    @cached_property
+    def planned(self) -> tuple[Bools, ...]:
+        """For each group, (units, steps): whether weather and calendar let the unit run."""
+        tables = []
+        for group, envelope in zip(self.groups, self.envelopes, strict=True):
+            table = np.tile(envelope.can_run, (group.count, 1))
+            for unit, spans in enumerate(group.maintenance):
+                for first, end in spans:
+                    table[unit, first:end] = False
+            tables.append(table)
+        return tuple(tables)
+
+    @cached_property
+    def capacity_kw(self) -> Floats:
+        """The most that the units can make in each step, if none fails or wears."""
+        total = np.zeros(self.timeline.steps)
+        for envelope, planned in zip(self.envelopes, self.planned, strict=True):
+            total += envelope.power_kw[envelope.row_of_step, -1] * planned.sum(axis=0)
+        return total

@@ -1,0 +1,208 @@
+"""The network as kernels see it: records of fixed size, and one array for all series and curves.
+
+A field that ends in `_at` says where a series or a table lies in `State.data`.
+"""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from plantsim.common.arrays import Floats
+from plantsim.common.compiled import Records, kernel, records
+
+NONE = -1
+"""In place of the number of a bus or a part."""
+ROUNDING_KW = 1e-9
+
+
+class SiteState:
+    step_hours: float
+    step_seconds: int
+    steps: int
+    power_bus: int
+    heat_bus: int
+    import_price_at: int
+    export_price_at: int
+    generation_bonus_at: int
+    fuel_price_at: int
+    power_demand_at: int
+    """The electricity that the site needs with no units, stores or surplus heat."""
+    heat_use_at: int
+    """The heat that converters can turn to a gain, over the heat load."""
+    is_flexible_at: int
+    """1 where the units' heat lowers the need for electricity."""
+
+    step: int
+    grid_up: bool
+    export_limit_kw: float
+    staged_count: int
+    chp_power_kw: float
+    chp_heat_kw: float
+    auxiliary_kw: float
+    """What the units and the converters draw."""
+    import_kw: float
+    export_kw: float
+    """With any power that nothing can take."""
+    curtailed_kw: float
+    net_export_kw: float
+    """Export and curtailment, less import and the power that is shed. It rises with the units'."""
+
+
+class BusState:
+    demand_at: int
+    critical_at: int
+    spills: bool
+    first_part: int
+    end_part: int
+
+    demand_kw: float
+    can_take_kw: float
+    """By its stores."""
+    can_give_kw: float
+    lack_kw: float
+    """What is still to be supplied. Once settled, what is unserved or, if negative, left over."""
+    reserve_kw: float
+    """What its converters and backups can give."""
+    optional_kw: float
+    """The same for converters that run on a surplus."""
+    stored_kw: float
+    """What its stores may give."""
+
+
+class PartState:
+    role: int
+    bus: int
+    input_bus: int
+    is_metered: bool
+    needs_grid: bool
+    serves_load_only: bool
+    most_at: int
+    efficiency_at: int
+    fuel_price_at: int
+    pays_at: int
+    curve_at: int
+    points: int
+    """Of its curve; 0 if it has none."""
+    auxiliary_per_kw: float
+    om_per_kwh: float
+    capacity_kwh: float
+    retention: float
+    charge_efficiency: float
+    discharge_efficiency: float
+
+    most_kw: float
+    """For a store, what it can give."""
+    can_take_kw: float
+    efficiency: float
+    level_kwh: float
+    order_kw: float
+    """From the strategy. NaN leaves the part to its place in the order."""
+    floor_kw: float
+    ceiling_kw: float
+    """For a store, what its order lets it give. For a converter, what the export limit does."""
+    uncut_kw: float
+    output_kw: float
+    input_kw: float
+
+
+class GroupState:
+    first_unit: int
+    end_unit: int
+    row_at: int
+    tables_at: int
+    """Its envelope: all rows of power, then of fuel, then of heat."""
+    table_size: int
+    points: int
+    hold_steps: int
+    rest_steps: int
+    start_seconds: int
+    cooldown_seconds: int
+    pump_kw: float
+    standby_kw: float
+    start_kw: float
+    cooldown_kw: float
+    om_per_kwh: float
+    om_per_run_hour: float
+    power_loss_per_1000_hours: float
+    fuel_rise_per_1000_hours: float
+
+    power_at: int
+    """This step's row."""
+    fuel_at: int
+    heat_at: int
+
+
+class UnitState:
+    group: int
+    available_until_at: int
+    """The first step, from each on, in which weather or calendar keep it from running."""
+    least_used: int
+    """In the nth record, the number of the unit with the nth fewest run hours."""
+    staged: int
+    """Likewise, the nth unit that a rule has chosen."""
+
+    is_on: bool
+    can_run: bool
+    must_run: bool
+    out_for: int
+    """The reason for which the clock has taken it out of use, if any."""
+    blocked_by: int
+    held_until_step: int
+    resting_until_step: int
+    ready_second: int
+    cool_second: int
+    run_hours: float
+    overhauled_at_hours: float
+    service_at_hours: float
+    min_kw: float
+    max_kw: float
+    max_heat_kw: float
+    fuel_factor: float
+    running_share: float
+    """The part of this step in which it would deliver: under 1 until it has started up."""
+    auxiliary_on_kw: float
+    auxiliary_off_kw: float
+
+    is_chosen: bool
+    is_refused: bool
+    """Whether the export limit keeps it off in this step."""
+    ordered_kw: float
+    setpoint_kw: float
+
+
+class State(NamedTuple):
+    site: Records
+    """One record."""
+    buses: Records
+    parts: Records
+    groups: Records
+    units: Records
+    data: Floats
+
+    @classmethod
+    def blank(cls, buses: int = 0, parts: int = 0, groups: int = 0, units: int = 0) -> Self:
+        return cls(
+            records(SiteState, 1),
+            records(BusState, buses),
+            records(PartState, parts),
+            records(GroupState, groups),
+            records(UnitState, units),
+            np.zeros(0),
+        )
+
+    def copy(self) -> Self:
+        """For a run of its own. `data` never changes, and is shared."""
+        site, buses, parts, groups, units = (each.copy() for each in self[:-1])
+        return type(self)(site, buses, parts, groups, units, self.data)
+
+
+@kernel
+def value_at(data: Floats, place: int, step: int) -> float:
+    """A series in a step. Constants are stored once, and counted from the end."""
+    return data[place + step] if place >= 0 else data[place]
+
+
+@kernel
+def cleaned(kw: float) -> float:
+    """The positive part, without rounding dust."""
+    return kw if kw > ROUNDING_KW else 0.0

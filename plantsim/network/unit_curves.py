@@ -1,0 +1,43 @@
+"""What a unit can do in the present step, read from its group's envelope."""
+
+import math
+
+from plantsim.common.arrays import Floats
+from plantsim.common.compiled import kernel
+from plantsim.common.piecewise import between
+from plantsim.network.state import ROUNDING_KW, GroupState, State, value_at
+
+
+@kernel
+def heat_at(data: Floats, group: GroupState, power_kw: float) -> float:
+    return between(data, group.power_at, group.heat_at, group.points, power_kw)
+
+
+@kernel
+def fuel_at(data: Floats, group: GroupState, power_kw: float) -> float:
+    """At its LHV, for a machine with no wear."""
+    return between(data, group.power_at, group.fuel_at, group.points, power_kw)
+
+
+@kernel
+def can_commit(state: State, number: int, export_limit_kw: float) -> bool:
+    """Whether the site can take a unit's minimum power until its minimum up time is over.
+
+    The other chosen units count for as long as they are held on.
+    """
+    site, data = state.site[0], state.data
+    if export_limit_kw == math.inf:
+        return True
+    demand_at = site.power_demand_at if site.grid_up else state.buses[site.power_bus].critical_at
+    hold_steps = state.groups[state.units[number].group].hold_steps
+    for step in range(site.step + 1, min(site.step + hold_steps, site.steps)):
+        room_kw = value_at(data, demand_at, step) + export_limit_kw
+        for other, unit in enumerate(state.units):
+            group = state.groups[unit.group]
+            until = unit.held_until_step if unit.is_on else site.step + group.hold_steps
+            if other == number or (unit.is_chosen and step < until):
+                row = int(value_at(data, group.row_at, step))
+                room_kw -= data[group.tables_at + row * group.points]
+        if room_kw < -ROUNDING_KW:
+            return False
+    return True

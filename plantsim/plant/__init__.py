@@ -1,1 +1,0 @@
-"""Boiler, store, chillers, grid connection and the step's energy balance."""

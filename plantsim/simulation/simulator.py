@@ -1,0 +1,58 @@
+"""Plays and bills controllers on one scenario."""
+
+from dataclasses import replace
+from functools import cached_property
+
+from plantsim.accounting.accounts import Accountant, Accounts
+from plantsim.common.arguments import check_progress
+from plantsim.dispatch.inputs import DispatchInputs, Progress
+from plantsim.dispatch.protocol import Controller
+from plantsim.dispatch.rules.controller import RuleController
+from plantsim.dispatch.settings import RuleSettings
+from plantsim.dispatch.strategies import Strategy, build_controller, strategy_name
+from plantsim.equipment.grid import Grid
+from plantsim.simulation.disturbances import grid_outages
+from plantsim.simulation.engine import Trace, play
+from plantsim.simulation.envelopes import envelope_of
+from plantsim.simulation.scenario import Scenario, check_scenario
+from plantsim.simulation.summary import BilledRun, bill_run
+from plantsim.simulation.tables import RunTables
+
+
+class Simulator:
+    """Its runs share the scenario's network, outages and baseline."""
+
+    def __init__(self, scenario: Scenario, progress: Progress | None = None) -> None:
+        check_scenario(scenario)
+        check_progress(progress)
+        self.scenario, self._progress = scenario, progress
+        timeline, grid = scenario.timeline, scenario.plant.device(Grid)
+        self._accountant = Accountant(timeline, scenario.tariff, scenario.fuel, scenario.emissions)
+        self.outages = grid_outages(timeline, grid, scenario.seed)
+
+    def follow(self, strategy: Strategy) -> BilledRun:
+        """Any strategy but `optimal`."""
+        name = strategy_name(strategy)
+        return self.play(name, build_controller(strategy, self.inputs, self.scenario.dispatch))
+
+    def play(self, name: str, controller: Controller) -> BilledRun:
+        return self.bill(name, play(self.inputs, controller, self.outages, self.scenario.seed))
+
+    def bill(self, name: str, trace: Trace) -> BilledRun:
+        return bill_run(self.scenario, name, trace, self._accountant, self._baseline)
+
+    @cached_property
+    def inputs(self) -> DispatchInputs:
+        scenario = self.scenario
+        envelopes = [envelope_of(group, scenario.conditions) for group in scenario.plant.groups]
+        network = scenario.plant.network(scenario.site, envelopes)
+        prices = scenario.tariff.prices(scenario.timeline, network.power_demand_kw)
+        return DispatchInputs(network, prices, scenario.fuel.prices_with_carbon_lhv, self._progress)
+
+    @cached_property
+    def _baseline(self) -> Accounts:
+        network = self.scenario.plant.baseline().network(self.scenario.site, ())
+        inputs = replace(self.inputs, network=network)
+        idle = RuleController(inputs, RuleSettings("off"))
+        tables = RunTables(play(inputs, idle, self.outages, self.scenario.seed))
+        return self._accountant.accounts(network, tables.flows, tables.activity)

@@ -1,0 +1,64 @@
+"""What takes a unit out of use and brings it back, and its services by run hours."""
+
+from simpy.events import ProcessGenerator
+
+from plantsim.dispatch.reasons import GRID_OUTAGE, NO_REASON, REASONS
+from plantsim.network.state import State
+from plantsim.network.units import Service, UnitGroup
+from plantsim.simulation.clock import Clock
+from plantsim.simulation.unit_timers import DUE_HOURS, is_due_for_service, stop
+
+
+class UnitUse:
+    """The clock's hold on one unit. Between events, the kernel keeps its timers."""
+
+    def __init__(self, clock: Clock, state: State, position: int, group: UnitGroup) -> None:
+        self.name, self.group = f"unit{position + 1}", group
+        self._clock, self._unit = clock, state.units[position]
+        self._kind = state.groups[self._unit["group"]]
+        self._out_for: list[int] = []
+        # The reading of the run-hour counter at which each service falls due.
+        self._due_at = {
+            each: each.every_run_hours - group.hours_since_overhaul * each.restores_performance
+            for each in group.services
+        }
+        self._set_next_service()
+
+    def take_out(self, cause: int) -> None:
+        self._out_for.append(cause)
+        self._show_cause()
+        if self._unit["is_on"]:
+            stop(self._unit, self._kind, self._clock.step, self._clock.step_seconds)
+            self._clock.log(self.name, "stop", REASONS[cause])
+
+    def bring_back(self, cause: int) -> None:
+        self._out_for.remove(cause)
+        self._show_cause()
+
+    def begin_services(self) -> bool:
+        """Those that are due. Says whether there were any."""
+        if not is_due_for_service(self._unit, self._clock.step):
+            return False
+        run_hours = float(self._unit["run_hours"])
+        for service in [each for each, at in self._due_at.items() if at - run_hours < DUE_HOURS]:
+            self.take_out(REASONS.index(service.name))
+            self._due_at[service] = run_hours + service.every_run_hours
+            if service.restores_performance:
+                self._unit["overhauled_at_hours"] = run_hours
+            self._clock.env.process(self._undergo(service, run_hours))
+        self._set_next_service()
+        return True
+
+    def _undergo(self, service: Service, run_hours: float) -> ProcessGenerator:
+        clock = self._clock
+        clock.log(self.name, f"{service.name} start", f"after {run_hours:.0f} run hours")
+        yield clock.at_step(clock.step + clock.timeline.steps_in(service.hours))
+        clock.log(self.name, f"{service.name} end")
+        self.bring_back(REASONS.index(service.name))
+
+    def _set_next_service(self) -> None:
+        self._unit["service_at_hours"] = min(self._due_at.values(), default=float("inf"))
+
+    def _show_cause(self) -> None:
+        """The unit's own trouble comes before the grid's."""
+        self._unit["out_for"] = min(self._out_for, key=GRID_OUTAGE.__eq__, default=NO_REASON)
