@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,14 +10,23 @@ from benchmarks import pypsa_peer as peer
 from benchmarks.harness import Measure, duration, reference_data, report, run_python
 
 LEAST_COST = 160_036.44
-MOST_COST_WITH_STORE = 156_600
+MOST_COST_WITH_STORE = 156_450
 REPEATS = 3
+# Of release 240b933, by this benchmark.
+MB_WITH_STORE, MB_OF_HOSPITAL = 199, 273
 STORE = {"capacity_kwh": 600, "power_kw": 200, "loss_per_hour": 0.005}
 
-# Each timing has a fresh process. It covers envelopes, SciPy's import, planning and accounts.
+# Each timing has a fresh process. It covers envelopes, planning and accounts. Like the peer's, it
+# leaves out imports, which for plantsim include loading the compiled kernels.
 _RUN = """
 import json, sys, time
 from plantsim import build_scenario, compare, simulate
+tiny = {"model": "table", "power_kw": 1, "fuel_lhv_kw": 3, "heat_kw": 1}
+simulate(build_scenario({
+    "site": {"start": "2025-01-01", "end": "2025-01-02"}, "loads": {"electric": 1},
+    "units": [{"machine": tiny}], "fuel": {"price_per_kwh_lhv": 0.03},
+    "grid": {"import_price": 0.1, "demand_per_kw_month": 1},
+}), "optimal")
 scenario = build_scenario(json.loads(sys.argv[1]))
 start = time.perf_counter()
 if sys.argv[2] == "all":
@@ -72,14 +82,14 @@ def site(**tables: Any) -> dict[str, Any]:
     }
 
 
-def hospital(**clock: Any) -> dict[str, Any]:
+def hospital() -> dict[str, Any]:
     """The DOE hospital in Chicago, under a tariff with monthly and time-of-use demand charges."""
     data = reference_data()
     loads = {"electric": "electric_without_chiller_kw", "heat": "heat_kw", "cooling": "cooling_kw"}
     file = str(data / "sites" / "chicago_hospital.csv")
     unit = {"machine": "capstone-c200", "count": 5, "min_up_hours": 2, "min_down_hours": 1}
     return {
-        "site": {"weather": str(data / "weather" / "chicago_ohare_tmy3.epw"), **clock},
+        "site": {"weather": str(data / "weather" / "chicago_ohare_tmy3.epw")},
         "loads": {load: {"file": file, "column": column} for load, column in loads.items()},
         "units": [unit | {"start_cost": 5, "om_per_kwh": 0.015}],
         "fuel": {"price_per_kwh_lhv": 0.03},
@@ -95,32 +105,38 @@ def faster(name: str, ours: Run, theirs: peer.Solution, at_least: float) -> Meas
     return Measure(f"{name}: faster than PyPSA", measured, theirs.seconds / ours.seconds, at_least)
 
 
-def growth(name: str, short: Run, long: Run, steps: float) -> Measure:
+def growth(name: str, small: Run, large: Run, factor: float) -> Iterator[Measure]:
     """1 is in proportion; the target leaves room for noise."""
-    measured = f"{duration(long.seconds)} against {duration(short.seconds)}"
-    ratio = long.seconds / short.seconds / steps
-    return Measure(f"{name}: time a step", measured, ratio, at_most=1.25)
+    seconds = f"{duration(large.seconds)} against {duration(small.seconds)}"
+    yield Measure(f"{name}: time", seconds, large.seconds / small.seconds / factor, at_most=1.25)
+    memory = f"{large.peak_mb:.0f} MB against {small.peak_mb:.0f} MB"
+    yield Measure(f"{name}: memory", memory, large.peak_mb / small.peak_mb / factor, at_most=1.25)
+
+
+def tenfold_units() -> dict[str, Any]:
+    keys = site(heat_store={key: kw * (10 if "kw" in key else 1) for key, kw in STORE.items()})
+    keys["units"][0]["count"] *= 10
+    return keys | {"loads": {name: each | {"scale": 10} for name, each in keys["loads"].items()}}
 
 
 def main() -> int:
     pypsa = peer.pypsa_year()
-    plain, stored, fine = timed(
-        site(), site(heat_store=STORE), site(heat_store=STORE, site={"step_minutes": 15})
-    )
-    year, half = timed(hospital(), hospital(end="2017-07-01"), strategies="all")
+    fine_steps = site(heat_store=STORE, site={"step_minutes": 6})
+    plain, stored, fine, large = timed(site(), site(heat_store=STORE), fine_steps, tenfold_units())
+    (year,) = timed(hospital(), strategies="all")
     costs = f"{plain.cost:,.2f}; PyPSA {pypsa.cost:,.2f}"
     error = abs(plain.cost - LEAST_COST)
     memory = f"PyPSA, with no store, {pypsa.peak_mb:,.0f} MB"
     measures = [
         Measure(f"No store: cost, off {LEAST_COST:,}", costs, error, at_most=0.005, unit=""),
-        faster("No store", plain, pypsa, 50),
+        faster("No store", plain, pypsa, 500),
         Measure("Store: cost", "", stored.cost, at_most=MOST_COST_WITH_STORE, unit=""),
-        faster("Store", stored, pypsa, 20),
-        Measure("Store: memory", memory, stored.peak_mb, at_most=500, unit="MB"),
-        faster("Hospital, all strategies", year, pypsa, 3),
-        Measure("Hospital: memory", "", year.peak_mb, unit="MB"),
-        growth("Hospital, a year against half", half, year, 365 / 181),
-        growth("Store, 15 minutes against 60", stored, fine, 4),
+        faster("Store", stored, pypsa, 80),
+        Measure("Store: memory", memory, stored.peak_mb, at_most=MB_WITH_STORE, unit="MB"),
+        faster("Hospital, all strategies", year, pypsa, 15),
+        Measure("Hospital: memory", "", year.peak_mb, at_most=MB_OF_HOSPITAL, unit="MB"),
+        *growth("Store, ten times the steps", stored, fine, 10),
+        *growth("Store, ten times the units", stored, large, 10),
     ]
     return report("Optimal dispatch of an hourly year", measures)
 

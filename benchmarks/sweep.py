@@ -19,7 +19,7 @@ COUNTS = (1, 2, 3, 4)
 
 def run_sweep(cases: int, jobs: int) -> Process:
     """The hotel, with its physical machines, store and demand charge, under `follow-heat`."""
-    prices = np.linspace(5, 12, cases // len(COUNTS)).round(4)
+    prices = np.linspace(5, 12, cases // len(COUNTS)).round(5)
     values = {"units.0.count": COUNTS, "fuel.price_per_mmbtu": prices}
     vary = [f"--vary={key}={','.join(map(str, each))}" for key, each in values.items()]
     with tempfile.TemporaryDirectory() as folder:
@@ -33,7 +33,7 @@ def run_sweep(cases: int, jobs: int) -> Process:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cases", type=int, default=200, help="a multiple of 40")
+    parser.add_argument("--cases", type=int, default=5000, help="a multiple of 40")
     parser.add_argument("--peer-hours", type=int, default=8760, help="fewer for a quick trial")
     arguments = parser.parse_args()
     cases, tenth = arguments.cases, arguments.cases // 10
@@ -52,7 +52,7 @@ def main() -> int:
             "Two cores against one",
             f"{duration(two.seconds)} against {duration(one.seconds)}",
             one.seconds / two.seconds,
-            at_least=1.6,
+            at_least=1.7,
         ),
         Measure(
             f"Peak memory, {cases} cases against {tenth}",

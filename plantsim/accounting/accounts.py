@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from plantsim.accounting.finance.cash_flow import Operation
 from plantsim.accounting.fuel import FuelTerms
-from plantsim.accounting.tariffs.tariff import Bill, Tariff
+from plantsim.accounting.tariffs.tariff import COSTS, Bill, Tariff
 from plantsim.common.arrays import Floats
 from plantsim.common.timeline import Timeline
 from plantsim.network.columns import output_name
@@ -90,7 +90,7 @@ class Accountant:
             generation_kw=flows["chp_power_kw"],
             installed_kw=sum(group.machine.rated_kw for group in units.groups),
         )
-        billed = dict(zip(bill.monthly.columns, bill.monthly.to_numpy().T, strict=True))
+        billed = dict(zip((*COSTS, "total"), bill.monthly.to_numpy().T, strict=True))
         columns = self._energy(network, flows) | {
             "run_hours": self.timeline.sum_by_month(units.run_hours.sum(axis=0)),
             "starts": self.timeline.sum_by_month(units.starts.sum(axis=0)),

@@ -9,8 +9,10 @@ import os
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
+from subprocess import DEVNULL, Popen
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -24,7 +26,7 @@ Records = NDArray[Any]
 COMPILING = "Compiling plantsim's kernels. This is done once, and takes up to half a minute."
 
 # Without reference counts, passing arrays from kernel to kernel costs next to nothing.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 _kernels: list[Callable[..., Any]] = []
 _entries: list["_Entry"] = []
@@ -47,19 +49,24 @@ def kernel(function: Function) -> Function:
     return function
 
 
-def entry(*example: Any) -> Callable[[Function], Function]:
-    """Make a function run compiled, for arguments of the same types as those of `example`."""
+def entry(*example: Any, is_large: bool = False) -> Callable[[Function], Function]:
+    """Make a function run compiled, for arguments of the same types as those of `example`.
+
+    While the large entries compile, a second process takes the others.
+    """
 
     def decorate(function: Function) -> Function:
-        _entries.append(_Entry(function, example))
+        _entries.append(_Entry(function, example, is_large))
         return cast(Function, _entries[-1])
 
     return decorate
 
 
 class _Entry:
-    def __init__(self, function: Callable[..., Any], example: tuple[Any, ...]) -> None:
-        self.function, self._example = function, example
+    def __init__(
+        self, function: Callable[..., Any], example: tuple[Any, ...], is_large: bool
+    ) -> None:
+        self.function, self._example, self.is_large = function, example, is_large
         self._compiled: Callable[..., Any] | None = None
 
     def __call__(self, *arguments: Any) -> Any:
@@ -88,21 +95,50 @@ def compile_once() -> Path | None:
     if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
         return None
     from filelock import FileLock
-    from numba.extending import register_jitable
 
-    for function in _kernels:
-        register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    _register_kernels()
     folder = cache_folder(_version())
     done = folder / "done"
     if not done.exists():
         with FileLock(folder / "lock"):
             if not done.exists():
                 print(COMPILING, file=sys.stderr, flush=True)
-                for each in _entries:
-                    each.load(folder)
+                _compile_all(folder)
                 done.touch()
                 prune(folder)
     return folder
+
+
+def _register_kernels() -> None:
+    from numba.extending import register_jitable
+
+    for function in _kernels:
+        register_jitable(**_OPTIONS)(function)
+
+
+def _compile_all(folder: Path) -> None:
+    """Whatever the second process leaves undone is compiled here."""
+    small = [each for each in _entries if not each.is_large]
+    modules = ", ".join({__name__, *(each.function.__module__ for each in small)})
+    program = f"import {modules}; {__name__}.compile_small({str(folder)!r})"
+    variables = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    with ExitStack() as waiting:
+        if sys.executable and not hasattr(sys, "frozen"):
+            with suppress(OSError):
+                command = [sys.executable, "-P", "-c", program]
+                waiting.enter_context(Popen(command, env=variables, stderr=DEVNULL))
+        for each in _entries:
+            if each.is_large:
+                each.load(folder)
+    for each in small:
+        each.load(folder)
+
+
+def compile_small(folder: str) -> None:
+    _register_kernels()
+    for each in _entries:
+        if not each.is_large:
+            each.load(Path(folder))
 
 
 def _version() -> str:

@@ -1,10 +1,11 @@
 """The time axis of a run."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from plantsim.common.arrays import Floats, Ints
 
@@ -14,11 +15,20 @@ Span = tuple[int, int]
 
 @dataclass(frozen=True)
 class Timeline:
-    """Equal steps of elapsed time. `start` carries the time zone, if the run has one."""
+    """Equal steps of elapsed time. `start` carries the time zone, if the run has one.
+
+    Equal timelines are one object, so that the cases of a study work out the calendar once.
+    """
 
     start: pd.Timestamp
     steps: int
     step_minutes: int
+
+    def __new__(cls, start: pd.Timestamp, steps: int, step_minutes: int) -> "Timeline":
+        return _shared(repr(start), start.unit, repr(steps), repr(step_minutes))
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Timeline, (self.start, self.steps, self.step_minutes)
 
     @property
     def step_hours(self) -> float:
@@ -62,13 +72,43 @@ class Timeline:
         )
         return np.asarray(inside / (nexts - firsts), dtype=float)
 
+    @cached_property
+    def calendar_months(self) -> Ints:
+        """0 for January to 11 for December, for each month of the run."""
+        return np.asarray(self.months.month, dtype=np.intp) - 1
+
+    @cached_property
+    def days_by_month(self) -> Floats:
+        """The days of each month that lie in the run."""
+        return np.asarray(self.months.days_in_month) * self.month_coverage
+
+    @cached_property
+    def weekday(self) -> NDArray[np.int8]:
+        """Of each step, with 0 for Monday."""
+        return np.asarray(self.wall_clock.day_of_week, dtype=np.int8)
+
+    @cached_property
+    def minute_of_day(self) -> NDArray[np.int16]:
+        return np.asarray(self.wall_clock.hour * 60 + self.wall_clock.minute, dtype=np.int16)
+
+    @cached_property
+    def _month_changes(self) -> Ints:
+        return np.flatnonzero(np.diff(self.month_of_step, prepend=-1))
+
     def sum_by_month(self, values: Floats) -> Floats:
-        totals = np.bincount(self.month_of_step, weights=values, minlength=len(self.months))
+        # A clock that goes back at midnight can return to a month.
+        spells = np.add.reduceat(values, self._month_changes, dtype=float)
+        totals = np.bincount(self.month_of_step[self._month_changes], spells, len(self.months))
         return np.asarray(totals, dtype=float)
 
     def steps_in(self, hours: float) -> int:
         """The number of whole steps that cover a duration."""
         return int(np.ceil(hours / self.step_hours - 1e-9))
+
+
+@lru_cache(maxsize=12)
+def _shared(*identity: str) -> Timeline:
+    return object.__new__(Timeline)
 
 
 def seconds(hours: float) -> int:

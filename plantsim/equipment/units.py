@@ -9,7 +9,7 @@ from pydantic import Field, StrictBool, field_validator, model_validator
 from plantsim.common.limits import MAX_UNITS
 from plantsim.common.timeline import Timeline
 from plantsim.machines.base import Machine
-from plantsim.machines.loading import build_machine, load_machine
+from plantsim.machines.loading import build_machine, shared_machine
 from plantsim.network.units import Service, UnitGroup
 from plantsim.readers.checking import Amount, Count, Fraction, Interval, Number, Section
 from plantsim.readers.periods import Hours, Period
@@ -75,7 +75,7 @@ class UnitSection(Section):
         if isinstance(machine, Mapping):
             machine = build_machine(machine, base_dir=base_dir, source="inline table")
         elif not isinstance(machine, Machine):
-            machine = load_machine(machine, base_dir=base_dir)
+            machine = shared_machine(machine, base_dir)
         services = (
             ("service", self.service_every_run_hours, self.service_hours or 0.0, False),
             ("overhaul", self.overhaul_every_run_hours, self.overhaul_hours or 0.0, True),

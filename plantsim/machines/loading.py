@@ -11,6 +11,7 @@ import pandas as pd
 from plantsim.common.errors import InputError, suggest
 from plantsim.machines.base import Machine
 from plantsim.readers.checking import check_format, read_toml
+from plantsim.readers.text import read_bytes
 
 CATALOGUE = Path(__file__).with_name("catalogue")
 # Only the reader that is needed is imported, to start quickly.
@@ -20,6 +21,9 @@ MODELS = {
     "energyplus": "plantsim.machines.datasheet.energyplus_file:build_energyplus_machine",
 }
 _RATINGS = ("power_kw", "efficiency_lhv", "efficiency_hhv", "heat_kw", "exhaust_c", "exhaust_kg_s")
+MOST_SHARED = 16
+
+_shared: dict[tuple[Path, Path], tuple[Machine, list[bytes]]] = {}
 
 
 def catalogue_names() -> list[str]:
@@ -59,6 +63,20 @@ def load_machine(
     keys = {"model": "energyplus", "file": path.name} if is_idf else read_toml(path)
     machine = _build(keys, path.stem, path.parent, path)
     machine.source_files = tuple(dict.fromkeys((path, *machine.source_files)))
+    return machine
+
+
+def shared_machine(name_or_path: str | os.PathLike[str], base_dir: Path) -> Machine:
+    """Like `load_machine`, but it is loaded again only if one of its files has changed."""
+    path = machine_path(name_or_path, base_dir)
+    key = path, path.absolute()
+    machine, contents = _shared.pop(key, None) or (None, [])
+    if machine is None or contents != list(map(read_bytes, machine.source_files)):
+        machine = load_machine(name_or_path, base_dir=base_dir)
+        contents = list(map(read_bytes, machine.source_files))
+    _shared[key] = machine, contents
+    for oldest in list(_shared)[:-MOST_SHARED]:
+        _shared.pop(oldest, None)
     return machine
 
 

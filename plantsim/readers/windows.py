@@ -62,15 +62,17 @@ class Window(Section):
 
     def mask(self, timeline: Timeline, holidays: Collection[date] = ()) -> Bools:
         """The steps that start in the window. A holiday counts with the weekends."""
-        clock = timeline.wall_clock
-        day = np.array(clock.day_of_week)
-        dates = clock.to_numpy().astype("datetime64[D]")
-        day[np.isin(dates, np.array(list(holidays), dtype="datetime64[D]"))] = _HOLIDAY
-        minute = np.asarray(clock.hour * 60 + clock.minute)
+        day, minute = timeline.weekday, timeline.minute_of_day
+        if holidays:
+            dates = timeline.wall_clock.to_numpy().astype("datetime64[D]")
+            day = np.where(np.isin(dates, np.array([*holidays], "datetime64[D]")), _HOLIDAY, day)
+        is_day, is_month = np.zeros(_HOLIDAY + 1, bool), np.zeros(13, bool)
+        is_day[[number for name in self.days for number in _DAYS[name]]] = True
+        is_month[self.months] = True
         first, last = map(minute_of_day, self.hours)
         after, before = minute >= first, minute < last
-        return (
-            np.isin(clock.month, self.months)
-            & np.isin(day, [number for name in self.days for number in _DAYS[name]])
+        return np.asarray(
+            is_month[timeline.calendar_months + 1][timeline.month_of_step]
+            & is_day[day]
             & (after & before if first < last else after | before)
         )

@@ -2,6 +2,7 @@
 
 import hashlib
 import threading
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from plantsim.machines.envelope import Envelope
 from plantsim.network.units import UnitGroup
 
 CACHE_BYTES = 150_000_000
-CACHE_ENTRIES = 12
+CACHE_ENTRIES = 20
 
 _cache: dict[tuple[object, ...], Envelope] = {}
 _lock = threading.Lock()
@@ -21,11 +22,17 @@ _lock = threading.Lock()
 def envelope_of(group: UnitGroup, conditions: Conditions) -> Envelope:
     key = (group.machine.fingerprint, *_identity(conditions))
     with _lock:
-        envelope = _cache.pop(key, None) or group.machine.envelope(conditions)
-        _cache[key] = envelope
-        while len(_cache) > CACHE_ENTRIES or sum(map(_bytes, _cache.values())) > CACHE_BYTES:
-            del _cache[next(iter(_cache))]
-    return _with_min_load(envelope, group.min_load) if group.min_load else envelope
+        whole = _kept(key, lambda: group.machine.envelope(conditions))
+        if not group.min_load:
+            return whole
+        return _kept((*key, group.min_load), lambda: _with_min_load(whole, group.min_load))
+
+
+def _kept(key: tuple[object, ...], build: Callable[[], Envelope]) -> Envelope:
+    _cache[key] = envelope = _cache.pop(key, None) or build()
+    while len(_cache) > CACHE_ENTRIES or sum(map(_bytes, _cache.values())) > CACHE_BYTES:
+        del _cache[next(iter(_cache))]
+    return envelope
 
 
 def _identity(conditions: Conditions) -> list[object]:

@@ -5,18 +5,25 @@ from functools import cached_property
 
 from plantsim.accounting.accounts import Accountant, Accounts
 from plantsim.common.arguments import check_progress
+from plantsim.common.fingerprint import fingerprint
 from plantsim.dispatch.inputs import DispatchInputs, Progress
 from plantsim.dispatch.protocol import Controller
 from plantsim.dispatch.rules.controller import RuleController
 from plantsim.dispatch.settings import RuleSettings
 from plantsim.dispatch.strategies import Strategy, build_controller, strategy_name
 from plantsim.equipment.grid import Grid
+from plantsim.network.network import SURPLUS, role_of
 from plantsim.simulation.disturbances import grid_outages
 from plantsim.simulation.engine import Trace, play
 from plantsim.simulation.envelopes import envelope_of
 from plantsim.simulation.scenario import Scenario, check_scenario
 from plantsim.simulation.summary import BilledRun, bill_run
 from plantsim.simulation.tables import RunTables
+
+MOST_STEPS_KEPT = 40_000
+
+# Most cases of a study differ only in their units or prices.
+_last_baseline: dict[str | None, RunTables] = {}
 
 
 class Simulator:
@@ -51,8 +58,17 @@ class Simulator:
 
     @cached_property
     def _baseline(self) -> Accounts:
-        network = self.scenario.plant.baseline().network(self.scenario.site, ())
-        inputs = replace(self.inputs, network=network)
-        idle = RuleController(inputs, RuleSettings("off"))
-        tables = RunTables(play(inputs, idle, self.outages, self.scenario.seed))
-        return self._accountant.accounts(network, tables.flows, tables.activity)
+        scenario, bare = self.scenario, self.scenario.plant.baseline()
+        inputs = replace(self.inputs, network=bare.network(scenario.site, ()))
+        # Prices bear on the baseline's flows only through a converter on a surplus.
+        is_priced = SURPLUS in map(role_of, inputs.network.parts)
+        prices = inputs.prices.import_price if is_priced else None
+        key = fingerprint([inputs.network, self.outages, prices])
+        if key is None or (tables := _last_baseline.get(key)) is None:
+            tables = RunTables(
+                play(inputs, RuleController(inputs, RuleSettings("off")), self.outages, 0)
+            )
+            _last_baseline.clear()
+            if scenario.timeline.steps <= MOST_STEPS_KEPT:
+                _last_baseline[key] = tables
+        return self._accountant.accounts(inputs.network, tables.flows, tables.activity)

@@ -42,7 +42,7 @@ class Recording(NamedTuple):
         return cls(flows, np.zeros((4, units, steps)), codes, np.zeros(steps, np.uint8))
 
 
-@entry(State.blank(), orders(ISLAND), Recording.blank(np.zeros((1, 1)), 1), 0, 0)
+@entry(State.blank(), orders(ISLAND), Recording.blank(np.zeros((1, 1)), 1), 0, 0, is_large=True)
 def advance(state: State, given: Orders, recording: Recording, first: int, end: int) -> int:
     """Run steps up to `end`, or until the clock or the strategy is needed. Gives the next step."""
     rule, import_kw = given.rule[0], recording.flows[IMPORT_ROW]

@@ -5,8 +5,8 @@ import pytest
 
 from plantsim.accounting.finance.capital import PlantSize
 from plantsim.common.errors import InputError
+from plantsim.common.fingerprint import fingerprint
 from plantsim.studies.execution.checkpoint import FILE_NAME
-from plantsim.studies.execution.fingerprint import fingerprint
 from plantsim.studies.execution.runner import Runner
 from tests.studies.toy_cases import square
 
@@ -52,7 +52,7 @@ def test_an_interrupted_run_resumes_even_from_a_torn_line(tmp_path):
 
 def test_another_build_of_plantsim_reuses_nothing(tmp_path, monkeypatch):
     run([1], checkpoint=tmp_path)
-    monkeypatch.setattr("plantsim.studies.execution.fingerprint._program_hash", lambda: b"next")
+    monkeypatch.setattr("plantsim.common.fingerprint._program_hash", lambda: b"next")
     assert not run([1], checkpoint=tmp_path)[0].reused
 
 

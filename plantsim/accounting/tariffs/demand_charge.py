@@ -8,8 +8,6 @@ from plantsim.accounting.tariffs.rates import (
     NO_PERIOD,
     Schedule,
     Tiers,
-    calendar_months,
-    days_billed,
     marginal_price,
     tiered_cost,
 )
@@ -33,7 +31,7 @@ class Ratchet:
 
     def weights(self, timeline: Timeline) -> Floats:
         """[month billed, month of the peak]: the fraction of that peak that is carried."""
-        month = calendar_months(timeline)
+        month = timeline.calendar_months
         position = np.arange(len(month))
         age = position[:, None] - position
         carried = (age > 0) & (age <= self.lookback_months)
@@ -127,7 +125,7 @@ class DemandRate:
         return np.where(peak_kw >= 0, np.maximum(peak_kw, floor_kw[:, None]), peak_kw)
 
     def _share(self, timeline: Timeline) -> Floats:
-        return days_billed(timeline) if self.per_day else timeline.month_coverage
+        return timeline.days_by_month if self.per_day else timeline.month_coverage
 
 
 def _limits(tiers: Tiers) -> Floats:

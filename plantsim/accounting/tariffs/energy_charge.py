@@ -11,8 +11,6 @@ from plantsim.accounting.tariffs.rates import (
     Schedule,
     Tiers,
     billing_years,
-    calendar_months,
-    days_billed,
     marginal_price,
     tiered_cost,
 )
@@ -52,7 +50,7 @@ class EnergyMeter:
         self._cell = timeline.month_of_step * len(rate.tiers) + self._period
         self._step_kwh = power_kw * timeline.step_hours
         self._series = rate.series.on(timeline) if rate.series else np.zeros(timeline.steps)
-        self._adder = np.array(rate.monthly_adder)[calendar_months(timeline), None]
+        self._adder = np.array(rate.monthly_adder)[timeline.calendar_months, None]
         if rate.ratchet:
             peak_kw = np.maximum(peak_kw, rate.ratchet.floor_kw(timeline, peak_kw))
         self._limits = [_limits(tiers or (), timeline, peak_kw) for tiers in rate.tiers]
@@ -127,7 +125,7 @@ def _limits(tiers: Tiers, timeline: Timeline, peak_kw: Floats) -> Floats:
     """[tier, month]: the kWh at which each tier but the last ends."""
     limits = np.full((max(len(tiers) - 1, 0), len(peak_kw)), inf)
     for limit, tier in zip(limits, tiers, strict=False):
-        share, days = timeline.month_coverage, days_billed(timeline)
+        share, days = timeline.month_coverage, timeline.days_by_month
         for size, scale in (
             (tier.up_to, share),
             (tier.up_to_per_day, days),

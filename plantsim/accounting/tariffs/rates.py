@@ -70,7 +70,7 @@ class HourTable:
     def periods(self, timeline: Timeline) -> Ints:
         hours = timeline.wall_clock.to_numpy().astype("datetime64[h]")
         working = np.is_busday(hours.astype("datetime64[D]"), holidays=self._days_off(timeline))
-        month = calendar_months(timeline)[timeline.month_of_step]
+        month = timeline.calendar_months[timeline.month_of_step]
         return self.table[(~working).astype(np.intp), month, hours.astype(np.intp) % 24]
 
     def _days_off(self, timeline: Timeline) -> np.ndarray:
@@ -126,16 +126,6 @@ def tiered_cost(tiers: Tiers, limits: Floats, use: Floats) -> Floats:
 def marginal_price(tiers: Tiers, limits: Floats, use: Floats) -> Floats:
     """The price of the tier that each month's use ends in."""
     return np.array([tier.price for tier in tiers])[(use > limits).sum(axis=0)]
-
-
-def calendar_months(timeline: Timeline) -> Ints:
-    """0 for January to 11 for December, for each month of the run."""
-    return np.asarray(timeline.months.month, dtype=np.intp) - 1
-
-
-def days_billed(timeline: Timeline) -> Floats:
-    """The days of each month that lie in the run."""
-    return np.asarray(timeline.months.days_in_month) * timeline.month_coverage
 
 
 def billing_years(timeline: Timeline) -> list[slice]:

@@ -14,7 +14,6 @@ from plantsim.accounting.tariffs.rates import (
     Always,
     Tier,
     billing_years,
-    days_billed,
     minutes_after_midnight,
     step_averages,
 )
@@ -24,6 +23,8 @@ from plantsim.common.timeline import Timeline
 Metering = Literal["net-billing", "hourly-net-billing", "net-metering", "buy-all-sell-all"]
 
 COSTS = ("energy", "demand", "fixed", "minimum", "standby", "export", "generation_bonus")
+_COST_COLUMNS = pd.Index([*COSTS, "total"])
+_USAGE_COLUMNS = pd.Index(["import_kwh", "export_kwh", "peak_kw"])
 USUAL_WINDOW_MINUTES = 15
 UNPAID = EnergyRate(Always(), ((Tier(0.0),),))
 
@@ -81,7 +82,7 @@ class Periodic:
     per_month: float = 0.0
 
     def by_month(self, timeline: Timeline) -> Floats:
-        return self.per_day * days_billed(timeline) + self.per_month * timeline.month_coverage
+        return self.per_day * timeline.days_by_month + self.per_month * timeline.month_coverage
 
 
 @dataclass(frozen=True)
@@ -149,8 +150,8 @@ class Tariff:
         costs = np.vstack([self.price_factor * priced, -bonus]) + 0.0
         usage = [imports.kwh.sum(axis=1), exports.kwh.sum(axis=1), peak_kw]
         return Bill(
-            _table(timeline, [*COSTS, "total"], [*costs, costs.sum(axis=0)]),
-            _table(timeline, ["import_kwh", "export_kwh", "peak_kw"], usage),
+            _table(timeline, _COST_COLUMNS, [*costs, costs.sum(axis=0)]),
+            _table(timeline, _USAGE_COLUMNS, usage),
             (*self.warnings, *self._step_warnings(timeline)),
             (*self.notes, *self._notes(timeline), *self._export_notes(exports, payout)),
         )
@@ -261,5 +262,6 @@ class Tariff:
             )
 
 
-def _table(timeline: Timeline, names: list[str], columns: list[Floats]) -> pd.DataFrame:
-    return pd.DataFrame(np.transpose(columns), index=timeline.months, columns=names)
+def _table(timeline: Timeline, names: pd.Index, columns: list[Floats]) -> pd.DataFrame:
+    """The axes are views, so that renaming one leaves those of other bills alone."""
+    return pd.DataFrame(np.transpose(columns), timeline.months.view(), names.view(), copy=False)

@@ -8,6 +8,14 @@ from numpy.typing import ArrayLike
 
 from plantsim.common.arrays import Floats, Ints
 
+# The programmes are well scaled and sparse, so that presolve, scaling and steepest edge cost more
+# than they save.
+LINEAR_OPTIONS = {
+    "presolve": "off",
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,
+}
+
 
 class Effort(NamedTuple):
     """When to stop. Unlike the time, the gap and the nodes give the same result on any computer."""
@@ -32,6 +40,7 @@ class Model:
         self._variables: list[Floats] = []
         self._rows: list[Floats] = []
         self._terms: list[Floats] = []
+        self._basic: dict[int, tuple[Ints, Ints]] = {}
         self._variable_count = self._row_count = 0
 
     def variables(
@@ -69,6 +78,13 @@ class Model:
             if factor:
                 self.add(rows[lag:], variables[: len(rows) - lag], factor)
 
+    def begin_with(self, rows: Ints, variables: Ints) -> None:
+        """Let the simplex method begin with these variables balancing these rows.
+
+        That saves it a pivot for each row. A later choice for the same rows replaces this one.
+        """
+        self._basic[rows[0]] = rows, variables
+
     def solve(self, effort: Effort) -> Solution:
         import highspy
 
@@ -82,7 +98,7 @@ class Model:
         matrix = firsts, row[by_column].astype(np.int32), factor[by_column]
         is_mixed = bool(whole[low < high].any())
         highs: Any = highspy.Highs()
-        options = {"output_flag": False, "presolve": "on" if is_mixed else "off"}
+        options = {"output_flag": False} | ({} if is_mixed else LINEAR_OPTIONS)
         limits = {"time_limit": float(effort.seconds), "mip_rel_gap": effort.gap}
         for name, value in (options | limits | {"mip_max_nodes": effort.nodes}).items():
             highs.setOptionValue(name, value)
@@ -98,6 +114,8 @@ class Model:
                 (whole * is_mixed).astype(np.int32),
             ),
         )
+        if self._basic and not is_mixed:
+            highs.setBasis(self._first_basis(highspy))
         highs.run()
         info, is_optimal = (
             highs.getInfo(),
@@ -110,9 +128,20 @@ class Model:
         bound = info.mip_dual_bound if is_mixed else found
         return Solution(np.array(highs.getSolution().col_value), found, bound)
 
+    def _first_basis(self, highspy: Any) -> Any:
+        at_bound, basic = highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic
+        columns = np.full(self._variable_count, at_bound, dtype=object)
+        rows = np.full(self._row_count, basic, dtype=object)
+        for balanced, variables in self._basic.values():
+            rows[balanced], columns[variables] = at_bound, basic
+        basis = highspy.HighsBasis()
+        basis.col_status, basis.row_status = columns.tolist(), rows.tolist()
+        basis.valid, basis.alien = True, False
+        return basis
+
 
 def _stacked(shape: int | tuple[int, ...], *values: ArrayLike) -> Floats:
-    table = np.empty((len(values), *np.atleast_1d(shape)))
-    for row, value in zip(table, values, strict=True):
-        row[...] = value
+    table = np.empty((len(values), shape) if isinstance(shape, int) else (len(values), *shape))
+    for row, value in enumerate(values):
+        table[row] = value
     return table.reshape(len(values), -1)

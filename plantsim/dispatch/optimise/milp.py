@@ -17,7 +17,7 @@ from plantsim.dispatch.optimise.plan import Plan
 from plantsim.dispatch.optimise.problem import Problem
 from plantsim.dispatch.optimise.step_tables import stacked_steps
 from plantsim.dispatch.policy.peak_meter import NO_CHARGE
-from plantsim.network.network import is_metered
+from plantsim.network.network import BACKUP, CONVERTER, is_metered, role_of
 from plantsim.network.parts import POWER, Sink
 from plantsim.network.state import NONE
 
@@ -141,6 +141,8 @@ class Programme:
         if block["row"] != NONE:
             self._model.add(self._model.rows(steps, 1.0, 1.0), variables)
             self._add_sides(variables, list(range(1, own.shape[1] - 1)) * self._is_exact)
+        elif role_of(self._network.active_parts[block["part"]]) in (CONVERTER, BACKUP):
+            self._model.begin_with(self._buses[own["bus"][0, 0]], variables[:, 0])
 
     def _add_counts(
         self, opening: Boundary, closing: Boundary, counts: tuple[Ints, Ints] | None
@@ -171,6 +173,7 @@ class Programme:
         weights = self._add_block(block, most[:, None], most)
         delivering = model.rows(problem.steps, 0.0, 0.0)
         model.add(delivering, weights)
+        model.begin_with(delivering, weights[:, -1])
         model.add(delivering, self._on[1:, number], -1)
         model.add_earlier(delivering, starts, starting)
         if self._is_exact and not group.start_hours:
@@ -189,6 +192,7 @@ class Programme:
         stops, changes = model.variables(steps), model.rows(steps, 0.0, 0.0)
         for variables, factor in ((on[1:], 1), (on[:-1], -1), (starts, -1), (stops, 1)):
             model.add(changes, variables, factor)
+        model.begin_with(changes, stops)
         for events, hours, sign, most in (
             (starts, group.hold_hours, -1, 0),
             (stops, group.rest_hours, 1, group.count),
@@ -231,6 +235,7 @@ class Programme:
                 )
                 model.add(rows, flow, -sign * factor * hours)
                 model.add(self._buses[self._network.bus_number[store.bus]], flow, sign)
+            model.begin_with(rows, flow)
             if store.bus == POWER:
                 self._ask_kw += [[-most_kw], [most_kw]]
         return levels
@@ -256,6 +261,7 @@ class Programme:
         imports = model.variables(len(buy), high=import_kw, cost=buy * hours)
         exports = model.variables(len(buy), high=export_kw, cost=-sell * hours)
         model.add(self._buses[self._power], imports)
+        model.begin_with(self._buses[self._power], imports)
         model.add(self._buses[self._power], exports, -1)
 
         # The meter runs one way at a time, which matters where both ways at once would pay.

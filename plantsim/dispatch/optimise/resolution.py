@@ -8,7 +8,7 @@ from plantsim.dispatch.optimise.commitments import Commitments
 from plantsim.dispatch.optimise.problem import Problem
 from plantsim.dispatch.optimise.timers import EveryTimer, Graph, MinimumTimes, SharedTimer, graph_of
 
-STORE_LEVELS = 31
+STORE_LEVELS = 33
 # For a year's run, the states to value in all intervals.
 INTERVAL_STATES = 24_000_000
 SHORT_RUN_SHARE = 0.08

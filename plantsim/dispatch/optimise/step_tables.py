@@ -111,8 +111,8 @@ def _tabulate(
     for row in range(len(table)):
         _describe_row(state, model, steps, row, swept)
         sides = meter_sides(state)
-        for option in options:
-            is_possible = True
+        for place in range(len(options)):
+            option, is_possible = options[place], True
             for number, fleet in enumerate(model.fleets):
                 fleet.count = min(counts[option[0], number], steps.available[row, number])
                 is_possible &= fleet.count == counts[option[0], number]

@@ -26,11 +26,12 @@ from plantsim.dispatch.policy.unit_assignment import (
     allow_for_transitions,
     assign_units,
     count_units,
+    is_any_starting,
     measure_wear,
     order_units,
 )
 from plantsim.network.balance import flow_to_level, level_after
-from plantsim.network.state import NONE, PartState, State
+from plantsim.network.state import NONE, PartState, State, value_at
 
 BROKEN_PEAK = 1.001
 """Import counts as a new peak from this multiple of the old one."""
@@ -95,28 +96,33 @@ def follow_policy(state: State, policy: Policy, import_kw: Floats) -> bool:
     site, course, model = state.site[0], policy.course[0], policy.model
     _set_aims(state, policy, import_kw)
     count_units(state, model.fleets)
-    wears = measure_wear(state, model.fleets)
+    wears, sides, chosen = measure_wear(state, model.fleets), meter_sides(state), NONE
     describe(state, model, course.swept)
-    sides = meter_sides(state)
     while True:
-        option, side, following, flow_kw = _cheapest_move(state, policy, sides)
+        option, side, following, flow_kw = _cheapest_move(state, policy, sides, chosen)
         if option == NONE:
             course.is_spent = True
             return False
         _fit(policy, policy.options[option, 0])
-        refused = assign_units(state, model.fleets)
-        if refused == NONE:
+        if chosen != NONE:
             break
-        model.fleets[refused].most = model.fleets[refused].count - 1
+        refused = assign_units(state, model.fleets)
+        if refused != NONE:
+            model.fleets[refused].most = model.fleets[refused].count - 1
+        elif wears or is_any_starting(state.units):
+            # The units are chosen as if all were alike and at work. Now load them as they are.
+            chosen = policy.options[option, 0]
+            measure_wear(state, model.fleets)
+            describe(state, model, course.swept)
+        else:
+            break
     course.state, course.next_step = following, site.step + 1
 
     if course.swept != NONE:
         state.parts[model.blocks[course.swept].part].order_kw = flow_kw
-    if wears or course.swept != NONE:
-        measure_wear(state, model.fleets)
         describe(state, model, NONE)
     set_option(state, model, policy.options[option], side, sides)
-    allow_for_transitions(state, model)
+    allow_for_transitions(state, model, True)
     solve_on_curves(model, math.inf)
     order_units(state, model, policy.options[option])
     for block in model.blocks:
@@ -181,20 +187,27 @@ def _move(policy: Policy, commitment: int, place: int) -> tuple[int, int]:
 
 
 @kernel
-def _cheapest_move(state: State, policy: Policy, sides: int) -> tuple[int, int, int, float]:
-    """The option, the meter's side, the state that follows, and the flow of the swept store."""
+def _cheapest_move(
+    state: State, policy: Policy, sides: int, chosen: int
+) -> tuple[int, int, int, float]:
+    """The option, the meter's side, the state that follows, and the flow of the swept store.
+
+    Once a commitment is `chosen` and its units are assigned, only its options are tried.
+    """
     site, course, model = state.site[0], policy.course[0], policy.model
     place = site.step - course.first_step
     interval = place // course.interval_steps
     best_rank, choices = NEVER - 1, 0
-    for option in policy.options:
-        rank = _move(policy, option[0], place)[1]
+    for number in range(len(policy.options)):
+        rank = _move(policy, policy.options[number, 0], place)[1]
         choices = 1 if rank < best_rank else choices + (rank == best_rank)
         best_rank = min(rank, best_rank)
+    power_price = site.step_hours * value_at(state.data, site.import_price_at, site.step)
     best, least = (NONE, 0, 0, 0.0), math.inf
-    for number, option in enumerate(policy.options):
+    for number in range(len(policy.options)):
+        option = policy.options[number]
         following, rank = _move(policy, option[0], place)
-        if rank != best_rank:
+        if rank != best_rank or chosen not in (NONE, option[0]):
             continue
         if choices * sides == 1 and course.swept == NONE:
             return number, 0, following, 0.0
@@ -202,16 +215,18 @@ def _cheapest_move(state: State, policy: Policy, sides: int) -> tuple[int, int, 
         switching = _switching_cost(policy, option[0], interval)
         for side in range(sides):
             set_option(state, model, option, side, sides)
+            # What is drawn in transitions counts for limits and peaks. A start has paid its price.
+            extra = switching - power_price * allow_for_transitions(state, model, chosen != NONE)
             if course.swept == NONE:
-                to_beat = (least - switching - float(values[0])) / site.step_hours
+                to_beat = (least - extra - float(values[0])) / site.step_hours
                 cost = site.step_hours * solve_on_curves(model, to_beat) + float(values[0])
                 flow_kw = 0.0
             else:
                 store = state.parts[model.blocks[course.swept].part]
                 corners = sweep(model, course.swept, -store.can_take_kw, store.most_kw)
                 cost, flow_kw = _best_flow(model, corners, store, values, site.step_hours)
-            if cost + switching < least - 1e-11 or best[0] == NONE:
-                best, least = (number, side, following, flow_kw), cost + switching
+            if cost + extra < least - 1e-11 or best[0] == NONE:
+                best, least = (number, side, following, flow_kw), cost + extra
     return best
 
 

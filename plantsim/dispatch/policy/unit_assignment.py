@@ -77,24 +77,38 @@ def _rank(state: State, unit: UnitState) -> tuple[bool, float, float]:
 
 
 @kernel
-def allow_for_transitions(state: State, model: StepModel) -> None:
-    """A starting unit delivers for a part of the step, and one that starts or stops draws power."""
-    columns = model.tableau.shape[1]
-    power = model.variables[columns + state.site[0].power_bus]
+def is_any_starting(units: Records) -> bool:
+    is_starting = False
+    for unit in units:
+        is_starting |= unit.is_chosen and unit.running_share < 1
+    return is_starting
+
+
+@kernel
+def allow_for_transitions(state: State, model: StepModel, are_assigned: bool) -> float:
+    """Add what units draw to start or to cool down, and give it in kW.
+
+    Once the units are assigned, one that is starting also delivers for only a part of the step.
+    """
+    columns, extra_kw = model.tableau.shape[1], 0.0
     for number, group in enumerate(state.groups):
-        delivering = 0.0
+        if not (group.start_seconds or group.cooldown_seconds):
+            continue
+        count, staying, delivering = model.fleets[number].count, 0, 0.0
         for unit in state.units[group.first_unit : group.end_unit]:
-            share = unit.running_share if unit.is_chosen else 0.0
-            drawn_kw = unit.auxiliary_on_kw if unit.is_chosen else unit.auxiliary_off_kw
-            power.low += drawn_kw - (share * group.pump_kw + (1 - share) * group.standby_kw)
-            delivering += share
+            staying += unit.is_on
+            if are_assigned and unit.is_chosen:
+                delivering += unit.running_share
+                extra_kw += (1 - unit.running_share) * (group.start_kw - group.standby_kw)
+            elif are_assigned or not unit.is_on or staying > count:
+                extra_kw += unit.auxiliary_off_kw - group.standby_kw
         for block in model.blocks:
-            if block.group == number and block.units:
+            if are_assigned and block.group == number and count:
                 row = model.variables[columns + block.row]
-                row.low = row.high = block.units = (
-                    block.units * delivering / model.fleets[number].count
-                )
-    power.high = power.low
+                row.low = row.high = block.units = block.units * delivering / count
+    power = model.variables[columns + state.site[0].power_bus]
+    power.low = power.high = power.most + extra_kw
+    return extra_kw
 
 
 @kernel

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple, Self, TypeVar
 
 from plantsim.common.arguments import check_progress
 from plantsim.common.errors import InputError
+from plantsim.common.fingerprint import fingerprint
 from plantsim.common.limits import OUT_OF_MEMORY
 from plantsim.common.output import json_text
 from plantsim.studies.execution.checkpoint import Checkpoint
 from plantsim.studies.execution.cluster import Cluster
-from plantsim.studies.execution.fingerprint import fingerprint
 from plantsim.studies.execution.workers import Processes, ThisProcess, WorkerLostError, Workers
 
 MAX_JOBS = 256

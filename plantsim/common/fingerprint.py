@@ -1,4 +1,4 @@
-"""A hash of everything that a case's result depends on."""
+"""A hash of everything that a result depends on."""
 
 import hashlib
 from collections.abc import Iterator, Mapping, Set
@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-_ATOMS = (str, bytes, int, float, date, time, timedelta, Enum, PurePath, pd.Period, type(None))
+_ATOMS = (str, bytes, int, float, date, time, timedelta, Enum, PurePath, pd.Period, np.generic)
+_PLAIN = {str, int, float, bool, type(None)}
 
 
 class _OpaqueError(Exception):
@@ -38,13 +39,23 @@ def fingerprint(case: Any) -> str | None:
 def _program_hash() -> bytes:
     """Of the source, version included: an install from git changes without a new number."""
     digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[2].rglob("*.py")):
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         digest.update(path.read_bytes())
     return digest.digest()
 
 
 def _parts(value: Any) -> Iterator[bytes]:
-    if isinstance(value, (*_ATOMS, np.generic)):
+    # The order is that of speed: a study asks for thousands of fingerprints.
+    if type(value) in _PLAIN:
+        yield repr(value).encode()
+    elif isinstance(value, list | tuple):
+        if _PLAIN.issuperset(map(type, value)):
+            yield repr(list(value)).encode()
+        else:
+            yield b"[%d" % len(value)
+            for item in value:
+                yield from _parts(item)
+    elif isinstance(value, _ATOMS):
         yield repr(value).encode()
     elif isinstance(value, np.ndarray) and value.dtype != object:
         yield f"{value.dtype}{value.shape}".encode()
@@ -55,10 +66,8 @@ def _parts(value: Any) -> Iterator[bytes]:
         yield from _parts(sorted(value, key=repr))
     elif isinstance(value, Mapping):
         yield from _parts(list(value.items()))
-    elif isinstance(value, list | tuple | np.ndarray):
-        yield b"[%d" % len(value)
-        for item in value:
-            yield from _parts(item)
+    elif isinstance(value, np.ndarray):
+        yield from _parts(list(value))
     else:
         yield type(value).__qualname__.encode()
         yield from _parts(_content(value))
