@@ -84,9 +84,19 @@ class _Entry:
         signature = tuple(map(numba.typeof, self._example))
         usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
         try:
-            return cast(Any, numba.njit)(signature, cache=True, **_OPTIONS)(self.function)
+            dispatcher = cast(Any, numba.njit)(cache=True, **_OPTIONS)(self.function)
         finally:
             config.CACHE_DIR = usual
+        try:
+            # numba's own way first loads its whole compiler, at half a second and 70 MB.
+            dispatcher.add_overload(
+                dispatcher._cache._load_overload(signature, dispatcher.targetctx)
+            )
+        except (AttributeError, TypeError):  # not in the cache, or a numba that works otherwise
+            _register_kernels()
+            dispatcher.compile(signature)
+        dispatcher.disable_compile()
+        return cast(Callable[..., Any], dispatcher)
 
 
 @cache
@@ -96,7 +106,6 @@ def compile_once() -> Path | None:
         return None
     from filelock import FileLock
 
-    _register_kernels()
     folder = cache_folder(_version())
     done = folder / "done"
     if not done.exists():
@@ -109,6 +118,7 @@ def compile_once() -> Path | None:
     return folder
 
 
+@cache
 def _register_kernels() -> None:
     from numba.extending import register_jitable
 
@@ -135,7 +145,6 @@ def _compile_all(folder: Path) -> None:
 
 
 def compile_small(folder: str) -> None:
-    _register_kernels()
     for each in _entries:
         if not each.is_large:
             each.load(Path(folder))

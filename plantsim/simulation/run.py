@@ -1,6 +1,5 @@
 """From a scenario to a result."""
 
-from collections.abc import Callable
 
 from plantsim.dispatch.inputs import Progress
 from plantsim.dispatch.strategies import Strategy
@@ -18,13 +17,8 @@ def simulate(
     return run_strategy(simulator, strategy).with_tables(simulator.inputs)
 
 
-def run_strategy(
-    simulator: Simulator,
-    strategy: Strategy | None = None,
-    follow: Callable[[Strategy], BilledRun] | None = None,
-) -> BilledRun:
-    """`follow` stands in for the simulator's own, so that a caller can keep the runs."""
-    follow = follow or simulator.follow
+def run_strategy(simulator: Simulator, strategy: Strategy | None = None) -> BilledRun:
     strategy = simulator.scenario.dispatch.rule.strategy if strategy is None else strategy
-    is_optimal = isinstance(strategy, str) and strategy == "optimal"
-    return run_optimal(simulator, follow) if is_optimal else follow(strategy)
+    if isinstance(strategy, str) and strategy == "optimal":
+        return run_optimal(simulator, simulator.follow)
+    return simulator.follow(strategy)

@@ -10,8 +10,8 @@ from plantsim.common.arguments import check_progress
 from plantsim.common.errors import InputError
 from plantsim.dispatch.inputs import Progress
 from plantsim.dispatch.strategies import STRATEGIES, Strategy, strategy_name
+from plantsim.simulation.optimal_run import run_optimal
 from plantsim.simulation.result import Run
-from plantsim.simulation.run import run_strategy
 from plantsim.simulation.scenario import Scenario
 from plantsim.simulation.simulator import Simulator
 from plantsim.simulation.summary import BilledRun
@@ -94,21 +94,28 @@ def compare(
         )
     results: dict[str, Run] = {}
 
-    def report(done: int, total: int) -> None:
-        if progress:
-            progress(100 * len(results) + 100 * done // max(total, 1), 100 * len(names))
+    reached = 0
 
-    simulator, followed = Simulator(scenario, report), dict[str, BilledRun]()
+    def report(done: int, total: int) -> None:
+        nonlocal reached
+        reached = max(reached, 100 * len(results) + 100 * done // max(total, 1))
+        if progress:
+            progress(reached, 100 * len(names))
+
+    simulator = Simulator(scenario, report)
 
     def follow(strategy: Strategy) -> BilledRun:
-        """`optimal` checks itself against some of the others, which are then not run again."""
-        if not isinstance(strategy, str) or strategy not in chosen:
-            return simulator.follow(strategy)
-        if strategy not in followed:
-            followed[strategy] = simulator.follow(strategy)
-        return followed[strategy]
+        run = simulator.follow(strategy)
+        if strategy in chosen:
+            results[strategy_name(strategy)] = run.with_tables(simulator.inputs)
+            report(0, 1)
+        return run
 
-    for name, strategy in zip(names, chosen, strict=True):
-        results[name] = run_strategy(simulator, strategy, follow).with_tables(simulator.inputs)
+    # `optimal` goes first. It may run others to check itself, and those are not run again.
+    if "optimal" in chosen:
+        results["optimal"] = run_optimal(simulator, follow).with_tables(simulator.inputs)
         report(0, 1)
-    return Comparison(scenario, results)
+    for name, strategy in zip(names, chosen, strict=True):
+        if name not in results:
+            follow(strategy)
+    return Comparison(scenario, {name: results[name] for name in names})
