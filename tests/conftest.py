@@ -13,6 +13,14 @@ settings.load_profile("seeded")
 ROOT = Path(__file__).parent.parent
 
 
+def pytest_sessionstart():
+    """Before any test can limit the disk or the memory, or read what is printed."""
+    import plantsim.simulation.run  # noqa: F401
+    from plantsim.common.compiled import compile_once
+
+    compile_once()
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:

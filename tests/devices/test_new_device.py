@@ -74,3 +74,8 @@ def test_it_is_drawn_and_described(tmp_path):
     result.write(tmp_path, report=True)
     assert "45 kWh of flywheel" in (tmp_path / "report.html").read_text("utf-8")
     assert "flywheel_level_kwh" in (tmp_path / "timeseries.csv").read_text("utf-8")
+
+
+def test_the_docs_show_this_device(root):
+    source = (root / "tests" / "devices" / "flywheel.py").read_text("utf-8").partition("\n\n")[2]
+    assert source in (root / "docs" / "devices.md").read_text("utf-8")

@@ -94,6 +94,17 @@ def lookup(values, *, interpolation="Linear", extrapolation="Constant", normaliz
     """
 
 
+def test_a_cubic_lookup_on_an_uneven_grid_is_that_of_energyplus(toy):
+    """EnergyPlus 25.2 gives 1.0357."""
+    table = """
+    Table:IndependentVariable, t, Cubic, Constant, , , , , , , , -10, 0, 15, 25, 40;
+    Table:IndependentVariableList, alone, t;
+    Table:Lookup, f, alone, None, , , , , , , , 1.08, 1.06, 1.0, 0.93, 0.75;
+    """
+    machine = toy({31: "in", 32: "out", 33: 1, 36: 1, 37: "F"}, table)
+    assert machine.operate(ambient_c=7)["exhaust_c"][0] == pytest.approx(1.0357, abs=5e-5)
+
+
 PLANE = "1, 7, 9, 15, 17, 23, 25, 31"  # 1 + 2 x + y
 PARABOLA = "0, 0, 16, 16, 64, 64, 144, 144"  # x squared
 

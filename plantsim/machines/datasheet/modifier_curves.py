@@ -90,7 +90,9 @@ class LookupAxis:
         inside = np.clip(x, points[0], points[-1])
         weights = make_interp_spline(points, shares, k=1)(x if self.extrapolate else inside)
         if self.cubic:
-            smooth = CubicHermiteSpline(points, shares, np.gradient(shares, points, axis=0))
+            # Catmull-Rom, as in EnergyPlus: a point's slope is that between its neighbours.
+            slopes = np.gradient(shares, axis=0) / np.gradient(points)[:, np.newaxis]
+            smooth = CubicHermiteSpline(points, shares, slopes)
             weights = np.where((x == inside)[..., np.newaxis], smooth(inside), weights)
         return np.asarray(weights)
 
