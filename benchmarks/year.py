@@ -16,11 +16,14 @@ from benchmarks.harness import ROOT, Measure, Process, duration, report, run_pyt
 SCENARIO = ROOT / "scenarios" / "hotel.toml"
 FOUR_UNITS = {"units.0.machine": "capstone-c30", "units.0.count": 4}
 REPEATS = 5
+MB_OF_FINE_YEAR = 463  # of release 240b933, by this benchmark
 
-# Each timing has a fresh process, so that no envelope is left over from the one before.
+# Each timing has a fresh process, so that no envelope is left over from the one before. A day
+# with no units loads the compiled kernels, which `run --no-report` times.
 _SIMULATE = """
 import json, sys, time
 from plantsim import load_scenario, simulate
+simulate(load_scenario(sys.argv[1], overrides={"units": [], "site.end": "2025-01-02"}))
 scenario = load_scenario(sys.argv[1], overrides=json.loads(sys.argv[2]))
 start = time.perf_counter()
 simulate(scenario)
@@ -79,7 +82,7 @@ def main() -> int:
             against("run with its report, in imports", run, imports),
             against("5-minute year, in hourly years", held, hourly, 14),
             against("The same with 5-minute weather", varied, hourly, 14),
-            Measure("5-minute year, peak memory", "", max(peaks_mb), at_most=1000, unit="MB"),
+            Measure("5-minute year, peak memory", "", max(peaks_mb), at_most=MB_OF_FINE_YEAR, unit="MB"),
         ]
     return report("A year with four physical units", measures)
 

@@ -94,23 +94,23 @@ class Network:
         """The electricity that the site needs with no units, stores or surplus heat."""
         return self._left_for_backup_kw({})[POWER]
 
+    def shortfall_kw(self, bus: str) -> Floats:
+        """The demand that a bus's converters and backups cannot meet."""
+        firm = (each for each in self.active_parts if role_of(each) in (CONVERTER, BACKUP))
+        firm_kw = sum(each.most_kw for each in firm if each.bus == bus)
+        return np.maximum(self.bus(bus).demand_kw - firm_kw, 0.0)
+
     def worth_running(self, part: Converter, import_price: Floats) -> tuple[Bools, Floats]:
         """When a converter on surplus saves money or spares the import limit, and its output.
 
         Where it does not, the output is that which no other part could give.
         """
-        demand_kw = self.bus(part.bus).demand_kw
-        most_kw = np.minimum(demand_kw, part.most_kw)
-        others_kw = sum(
-            each.most_kw
-            for each in self.active_parts
-            if each.bus == part.bus and role_of(each) in (CONVERTER, BACKUP)
-        )
+        most_kw = np.minimum(self.bus(part.bus).demand_kw, part.most_kw)
         saved_kw = self.power_demand_kw - self._left_for_backup_kw({part.bus: most_kw})[POWER]
         saved_kw -= part.auxiliary_per_kw * most_kw
         is_limited = self.power_demand_kw > self.meter_limit_kw(Source)
         pays = (saved_kw * import_price > 0) | ((saved_kw > 0) & is_limited)
-        return pays, np.where(pays, most_kw, np.clip(demand_kw - others_kw, 0.0, most_kw))
+        return pays, np.where(pays, most_kw, np.minimum(self.shortfall_kw(part.bus), most_kw))
 
     def _left_for_backup_kw(self, relief_kw: Mapping[str, Floats]) -> dict[str, Floats]:
         """Each bus's demand, after its free sources and the converters that draw on a bus."""

@@ -1,6 +1,5 @@
 """From a scenario to a result."""
 
-
 from plantsim.dispatch.inputs import Progress
 from plantsim.dispatch.strategies import Strategy
 from plantsim.simulation.optimal_run import run_optimal

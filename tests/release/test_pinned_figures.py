@@ -9,11 +9,18 @@ from pytest import approx
 from tests.release.plants import OPTIMISERS, SEEDS, STRATEGIES, figures, plant
 
 PINS = pd.read_csv(Path(__file__).with_name("240b933.csv"), index_col=["seed", "strategy"])
-# Where an optimiser misses the pin, with the reason. The test says so when one is mended.
+# Where an optimiser misses its pin, and why. The test says so when one is mended.
 MISSES = {
-    **dict.fromkeys([(2, "optimal"), (6, "optimal")], "the pin is a lucky schedule of rolling"),
-    **dict.fromkeys([(5, "economic"), (32, "economic"), (34, "economic")], "another path"),
-    **dict.fromkeys([(10, "rolling"), (10, "optimal"), (41, "rolling")], "another path"),
+    (2, "optimal"): "the pin is the schedule of rolling, which is no longer a rival",
+    (2, "rolling"): "finer levels of the store lead to another peak",
+    (5, "economic"): "a cheaper step leaves the units placed worse for later ones",
+    (34, "economic"): "a cheaper step leaves the units placed worse for later ones",
+    (9, "rolling"): "other run hours bring the services at worse times",
+    (9, "optimal"): "other run hours bring the services at worse times",
+    (17, "rolling"): "other run hours bring the overhauls at worse times",
+    (17, "optimal"): "other run hours bring the overhauls at worse times",
+    (28, "rolling"): "it saves 0.5% more, and leaves 0.007 kWh more unserved",
+    (41, "rolling"): "an outage catches more units running, whose cool-down then sets a peak",
 }
 
 

@@ -86,11 +86,8 @@ def concave_points(problem: Problem, group: int) -> list[int]:
     if network.envelopes[group].power_kw.shape[1] == 2:
         return []
     power_kw, cost, heat_kw = _unit_curve(problem, group)
-    converters = [part for part in network.active_parts if isinstance(part, Converter)]
-    supply_kw = sum(part.most_kw for part in converters if part.bus == HEAT)
-    is_scarce = any(part.draws == HEAT for part in converters) or np.any(
-        network.bus(HEAT).demand_kw > supply_kw
-    )
+    is_drawn = any(isinstance(p, Converter) and p.draws == HEAT for p in network.active_parts)
+    is_scarce = is_drawn or network.shortfall_kw(HEAT).any()
     dearest = problem.fixed.unserved_price.max() if is_scarce else problem.price_on(HEAT)[:, None]
     width_kw, points = np.diff(power_kw, axis=1), set()
     for heat_price in (0.0, dearest):

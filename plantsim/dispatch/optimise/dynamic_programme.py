@@ -111,8 +111,12 @@ def _store_grid(problem: Problem, resolution: Resolution) -> tuple[_Store, Float
     most_out_kwh = min(through_kwh / store.discharge_efficiency, store.capacity_kwh)
     ratio = most_out_kwh / FLOWS_EACH_WAY / spacing_kwh
     stride_kwh = spacing_kwh * (round(ratio) if ratio >= 1 else 1 / round(1 / ratio))
-    strides = math.ceil(most_out_kwh / stride_kwh - 1e-9)
-    drawn_kwh = np.clip(stride_kwh * np.arange(-strides, strides + 1), -most_in_kwh, most_out_kwh)
+    strides = np.arange(math.ceil(most_out_kwh / stride_kwh - 1e-9) + 1.0)
+    if not problem.fixed.needs_margin:  # a large store is often asked for a small flow
+        small = 0.5 ** np.arange(1, math.log2(max(ratio, 1)) + 2)
+        strides = np.union1d(strides, [*small, *(3 * small[:-1])])
+    drawn_kwh = stride_kwh * np.concatenate([-strides[:0:-1], strides])
+    drawn_kwh = np.clip(drawn_kwh, -most_in_kwh, most_out_kwh)
     spills = problem.fixed.inputs.network.bus(store.bus).spills
     grid = _Store(np.round(drawn_kwh / spacing_kwh, 9), store.retention(hours), spills)
     return grid, store.flow_kw(drawn_kwh, hours), levels_kwh

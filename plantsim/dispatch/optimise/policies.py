@@ -33,12 +33,12 @@ def base_policy(problem: Problem, commitments: Commitments, meter: PeakMeter) ->
 
 
 def valued_policy(
-    problem: Problem, resolution: Resolution, meter: PeakMeter, future: CostToGo, state: int = 0
+    problem: Problem, resolution: Resolution, meter: PeakMeter, future: CostToGo
 ) -> Policy:
-    """It follows the dynamic programme from a state of the timers, and keeps to the peaks."""
+    """It follows the dynamic programme, and keeps to the peaks."""
     commitments, graph = resolution.commitments, resolution.graph
     policy = base_policy(problem, commitments, meter)
-    policy.course["interval_steps"], policy.course["state"] = resolution.interval_steps, state
+    policy.course["interval_steps"] = resolution.interval_steps
     policy.course["swept"] = swept_block(commitments.model)
     meter.peaks["aimed_kw"] = problem.charges.peak_kw
     return policy._replace(

@@ -33,6 +33,8 @@ class Fixed:
     """For each bus: far above any other price, so that load comes first."""
     whole_curves: StepModel
     """With one piece for each group, and no bands of import."""
+    needs_margin: bool
+    """Whether load depends on the first store. Planning it coarsely leaves some to spare."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,13 +72,14 @@ class Problem:
         penalty = max(PENALTY_OVER_PRICE * dearest, 10 * charges.dearest / hours)
         unserved_price, stores = penalty * _shares_of_penalty(inputs), stores_of(network)
         model = step_model(network, whole_curves(network), 0, unserved_price)
+        is_needed = any(network.shortfall_kw(store.bus).any() for store in stores[:1])
 
         def by_group(columns: list[Any], kind: type) -> Any:
             return np.array(columns, dtype=kind).reshape(len(groups), steps).T.copy()
 
         start_costs = [each.start_cost + each.start_fuel_lhv_kwh * fuel_price for each in groups]
         return cls(
-            Fixed(inputs, inputs.first_state(), stores, dearest, unserved_price, model),
+            Fixed(inputs, inputs.first_state(), stores, dearest, unserved_price, model, is_needed),
             step_hours=hours,
             charges=charges,
             wear=((1.0, 1.0),) * len(groups),

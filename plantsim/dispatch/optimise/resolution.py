@@ -8,7 +8,9 @@ from plantsim.dispatch.optimise.commitments import Commitments
 from plantsim.dispatch.optimise.problem import Problem
 from plantsim.dispatch.optimise.timers import EveryTimer, Graph, MinimumTimes, SharedTimer, graph_of
 
-STORE_LEVELS = 33
+STORE_LEVELS, FINER_LEVELS = 33, (65, 129)
+# A small problem gets more levels, up to this many states in all its intervals.
+SMALL_PROBLEM_STATES = 4_000_000
 # For a year's run, the states to value in all intervals.
 INTERVAL_STATES = 24_000_000
 SHORT_RUN_SHARE = 0.08
@@ -44,6 +46,9 @@ class Resolution:
             allowed = 2 * budget if kind is SharedTimer and interval_steps >= hour else budget
             if states * len(counts) <= MOVES and states * levels * intervals <= allowed:
                 break
+        if problem.stores and not problem.fixed.needs_margin:
+            fitting = (n for n in FINER_LEVELS if n * states * intervals < SMALL_PROBLEM_STATES)
+            levels = max(fitting, default=levels)
         return cls(commitments, graph_of(kind, times, counts), interval_steps, levels)
 
     @classmethod

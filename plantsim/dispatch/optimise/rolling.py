@@ -14,7 +14,7 @@ from plantsim.dispatch.optimise.problem import Problem
 from plantsim.dispatch.optimise.relaxation import relax
 from plantsim.dispatch.optimise.resolution import Resolution
 from plantsim.dispatch.optimise.timers import Timers
-from plantsim.dispatch.policy.choice import Policy
+from plantsim.dispatch.policy.choice import NEVER, Policy
 from plantsim.dispatch.policy.peak_meter import read_meter
 from plantsim.dispatch.protocol import BY_POLICY, Controller, Moment, Orders, orders
 from plantsim.dispatch.reasons import MAINTENANCE, NO_REASON
@@ -38,14 +38,19 @@ class Replanning(Controller):
         self._stores = [parts.index(store) for store in problem.stores]
 
     def steer(self, now: Moment) -> tuple[Orders, int]:
-        out = self._out_of_use(now)
-        if self._orders and now.step < self._until and np.array_equal(out, self._out):
-            course = self._orders.policy.course[0]
-            if course["next_step"] == now.step and not course["is_spent"]:
-                return self._orders, self._until
-        self._out, self._until = out, now.step + self._life_steps
-        self._orders = orders(BY_POLICY, self._new_policy(now))
-        return self._orders, self._until
+        # A unit that is back by the end of its minimum down time needs no new plan.
+        free_from = np.where(self._out_of_use(now), now.state.units["resting_until_step"], NEVER)
+        out = free_from <= now.step
+        is_stale = now.step >= self._until or not np.array_equal(out, self._out)
+        if not self._orders or is_stale or self._orders.policy.course["is_spent"][0]:
+            self._out, self._until = out, now.step + self._life_steps
+            self._orders = orders(BY_POLICY, self._new_policy(now))
+        course, resolution = self._orders.policy.course[0], self._resolution
+        if now.step == course["first_step"] or now.step != course["next_step"]:
+            timers = self._timers(now, resolution.interval_steps)
+            misfit = np.abs(resolution.commitments.counts - [each.on for each in timers])
+            course["state"] = resolution.graph.state_of(int(misfit.sum(axis=1).argmin()), timers)
+        return self._orders, int(free_from[~out].min(initial=self._until))
 
     def _new_policy(self, now: Moment) -> Policy:
         settings, resolution = self._settings, self._resolution
@@ -54,15 +59,14 @@ class Replanning(Controller):
             self._as_now(now, ahead), settings.forecast_error, settings.seed, now.step
         )
         stored_value = problem.stored_value(-1) * (ahead.stop < self._problem.steps)
-        timers = self._timers(now, resolution.interval_steps)
-        on = np.array([each.on for each in timers], dtype=np.intp)
         if problem.charges or len(problem.stores) > 1:
+            on = np.array([each.on for each in self._timers(now, 1)], dtype=np.intp)
             opening = Boundary.fixed(self._levels_kwh(now), on)
             problem = self._with_aims(now, problem, opening, stored_value)
         future = cost_to_go(problem, resolution, stored_value=float(stored_value[:1].sum()))
-        nearest = int(np.abs(resolution.commitments.counts - on).sum(axis=1).argmin())
-        state = resolution.graph.state_of(nearest, timers)
-        policy = valued_policy(problem, resolution, self._meter, future, state)
+        policy = valued_policy(problem, resolution, self._meter, future)
+        if self._out.any():  # the unit may be back before the higher peak that was planned for
+            self._meter.peaks["aimed_kw"] = self._sunk_peaks_kw(now)
         # A load that climbs breaks its peak in every step, so look at most once an hour.
         policy.course["watched_from_step"] = now.step + problem.steps_in(1.0) - 1
         return policy
