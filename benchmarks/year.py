@@ -82,7 +82,9 @@ def main() -> int:
             against("run with its report, in imports", run, imports),
             against("5-minute year, in hourly years", held, hourly, 14),
             against("The same with 5-minute weather", varied, hourly, 14),
-            Measure("5-minute year, peak memory", "", max(peaks_mb), at_most=MB_OF_FINE_YEAR, unit="MB"),
+            Measure(
+                "5-minute year, peak memory", "", max(peaks_mb), at_most=MB_OF_FINE_YEAR, unit="MB"
+            ),
         ]
     return report("A year with four physical units", measures)
 

@@ -1,6 +1,7 @@
 """The `plantsim` program: finds the command, and turns errors into exit statuses."""
 
 import errno
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -10,6 +11,7 @@ import typer
 
 from plantsim.common.errors import InputError
 from plantsim.common.limits import OUT_OF_MEMORY
+from plantsim.common.threads import ONE_THREAD
 from plantsim.common.version import __version__
 
 # Each is a module of this package with a function `command`.
@@ -47,6 +49,8 @@ def _program(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if "numpy" not in sys.modules:
+        os.environ.update(ONE_THREAD | os.environ)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -72,7 +72,7 @@ class Window(Section):
         first, last = map(minute_of_day, self.hours)
         after, before = minute >= first, minute < last
         return np.asarray(
-            is_month[timeline.calendar_months + 1][timeline.month_of_step]
-            & is_day[day]
+            is_month[timeline.calendar_months + 1].take(timeline.month_of_step)
+            & is_day.take(day)
             & (after & before if first < last else after | before)
         )

@@ -115,10 +115,13 @@ class DemandRate:
 
     def _billed_kw(self, timeline: Timeline, period: Ints, demand_kw: Floats) -> Floats:
         """[month, period]: the demand that is charged; -1 where the period is not in force."""
-        charged = period != NO_PERIOD
         peak_kw = np.full((len(timeline.months), len(self.tiers)), -1.0)
-        cell = timeline.month_of_step * len(self.tiers) + period
-        np.maximum.at(peak_kw.reshape(-1), cell[charged], demand_kw[charged])
+        months = timeline.month_of_step
+        firsts, spell_kw = _spells(months * (len(self.tiers) + 1) + period, demand_kw)
+        charged = period[firsts] != NO_PERIOD
+        np.maximum.at(
+            peak_kw, (months[firsts[charged]], period[firsts[charged]]), spell_kw[charged]
+        )
         if self.ratchet is None:
             return peak_kw
         floor_kw = self.ratchet.floor_kw(timeline, peak_kw.max(axis=1))
@@ -134,5 +137,12 @@ def _limits(tiers: Tiers) -> Floats:
 
 def monthly_peak_kw(timeline: Timeline, demand_kw: Floats) -> Floats:
     peak_kw = np.zeros(len(timeline.months))
-    np.maximum.at(peak_kw, timeline.month_of_step, demand_kw)
+    firsts, spell_kw = _spells(timeline.month_of_step, demand_kw)
+    np.maximum.at(peak_kw, timeline.month_of_step[firsts], spell_kw)
     return peak_kw
+
+
+def _spells(labels: Ints, demand_kw: Floats) -> tuple[Ints, Floats]:
+    """The first step and the peak of each unbroken run of one label."""
+    firsts = np.append(0, np.flatnonzero(labels[1:] != labels[:-1]) + 1)
+    return firsts, np.maximum.reduceat(demand_kw, firsts)

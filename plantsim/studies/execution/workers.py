@@ -10,7 +10,13 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
 from typing import Any
 
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+from plantsim.common.threads import ONE_THREAD
+from plantsim.studies.execution.parcels import Parcels, unpacked
+
+# Else the C library returns each case's memory to the system, and the next case asks for it again.
+_VARIABLES = ONE_THREAD | dict.fromkeys(("MALLOC_TOP_PAD_", "MALLOC_MMAP_THRESHOLD_"), "16000000")
+
+_shared_arrays: list[Any] = []
 
 
 class WorkerLostError(Exception):
@@ -56,21 +62,26 @@ class Processes(Workers):
         self.window = 2 * count
         self._count = count
         self._pool: Any = None
+        self._parcels = Parcels()
 
     def submit(self, function: Callable[[Any], Any], argument: Any) -> Future[Any]:
         # Unlike the standard library's pool, loky needs no __main__ guard in the user's script.
         from joblib.externals import loky
 
+        parcel = self._parcels.packed((function, argument))
         if self._pool is not None:
             try:
-                return self._pool.submit(function, argument)
+                return self._pool.submit(_call, parcel)
             except loky.BrokenProcessPool:
                 self.close()
         self._pool = loky.ProcessPoolExecutor(
-            self._count, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD
+            self._count,
+            initializer=_serve,
+            initargs=(os.getpid(), self._parcels.shared),
+            env=_VARIABLES,
         )
         with _interrupt_ignored():
-            return self._pool.submit(function, argument)
+            return self._pool.submit(_call, parcel)
 
     def result(self, future: Future[Any]) -> Any:
         from joblib.externals.loky.process_executor import TerminatedWorkerError
@@ -100,7 +111,12 @@ def _interrupt_ignored() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
-def _serve(parent: int) -> None:
+def _call(parcel: bytes) -> Any:
+    function, argument = unpacked(parcel, _shared_arrays)
+    return function(argument)
+
+
+def _serve(parent: int, shared: list[Any]) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
 
     def watch() -> None:
@@ -108,6 +124,7 @@ def _serve(parent: int) -> None:
             time.sleep(0.5)
         os._exit(1)
 
+    _shared_arrays[:] = shared
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
