@@ -10,7 +10,7 @@ import pandas as pd
 from plantsim.accounting.finance.capital import PlantSize
 from plantsim.common.errors import InputError
 from plantsim.dispatch.strategies import Strategy
-from plantsim.equipment.plant import sized_devices
+from plantsim.equipment.plant import DEVICES, sized_devices
 from plantsim.readers.checking import apply_overrides
 from plantsim.readers.variations import checked_variations
 from plantsim.simulation.scenario import Scenario
@@ -40,8 +40,16 @@ def sweep(
             sizes_at_price.setdefault(finance.capital.cost(size), set()).add(size)
         return case.bare()
 
+    # Another process could not note lump sums here, nor know a device that a script has added.
+    finance = base.scenario.finance
+    has_lump_sum = (finance and finance.capital.lump_sum) or {"finance", "finance.capital_cost"} & {
+        *values
+    }
+    is_portable = not has_lump_sum and all(
+        kind.__module__.startswith("plantsim.") for kind in DEVICES
+    )
     with Runner(cases.summarise, **execution) as runner:
-        outcomes = runner.run(combinations, resolve)
+        outcomes = runner.run(combinations, resolve, is_portable=is_portable)
     warnings = cases.failure_warnings(outcomes) + cases.case_warnings(outcomes)
     if any(len(sizes) > 1 for sizes in sizes_at_price.values()):
         warnings.append(

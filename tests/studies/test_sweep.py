@@ -9,6 +9,7 @@ import pytest
 
 from plantsim import InputError, load_scenario, simulate, sweep, vary
 from plantsim.studies.execution.checkpoint import FILE_NAME
+from plantsim.studies.execution.runner import MANY_CASES
 from tests.studies import sites
 
 GRID = {"units.0.count": [1, 3], "fuel.price_per_kwh_lhv": [0.02, 0.05]}
@@ -134,3 +135,14 @@ def test_a_killed_sweep_resumes_and_leaves_no_process_behind(cli, tmp_path):
     assert resumed["reused"] == kept > 0
     last = simulate(load_scenario(site, overrides={"grid.import_price": 0.39})).summary
     assert resumed["rows"][-1]["saving"] == last["saving"]
+
+
+def test_a_long_sweep_whose_processes_make_the_cases_is_the_same_and_resumes(tmp_path):
+    site = load_scenario(sites.write_site(tmp_path))
+    values = {"units.0.count": [*range(1, MANY_CASES), -1]}
+    apart = sweep(site, values, jobs=2, checkpoint=tmp_path)
+    again = sweep(site, values, jobs=1, checkpoint=tmp_path)
+    assert (apart.summary["failed"], again.summary["reused"]) == (1, MANY_CASES - 1)
+    alone = sweep(site, values, jobs=1)
+    assert apart.cases["error"].iloc[-1] == alone.cases["error"].iloc[-1]
+    assert apart.cases["saving"][:-1].tolist() == pytest.approx(alone.cases["saving"][:-1].tolist())

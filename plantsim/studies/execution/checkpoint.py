@@ -32,6 +32,11 @@ class Checkpoint:
                     self._offsets[entry["case"]] = offset
                 offset += len(line)
 
+    @property
+    def is_empty(self) -> bool:
+        """Of cases from earlier studies."""
+        return not self._offsets
+
     def find(self, key: str | None) -> dict[str, Any] | None:
         """The summary that an earlier study left."""
         if self._path is None or key not in self._offsets:

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Future
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from numbers import Integral
 from pathlib import Path
@@ -16,9 +16,17 @@ from plantsim.common.limits import OUT_OF_MEMORY
 from plantsim.common.output import json_text
 from plantsim.studies.execution.checkpoint import Checkpoint
 from plantsim.studies.execution.cluster import Cluster
-from plantsim.studies.execution.workers import Processes, ThisProcess, WorkerLostError, Workers
+from plantsim.studies.execution.workers import (
+    Processes,
+    ThisProcess,
+    WorkerLostError,
+    Workers,
+    call_resident,
+)
 
 MAX_JOBS = 256
+# From this many cases, it pays for each process to read the files and make its own.
+MANY_CASES = 100
 
 Progress = Callable[[int, int], None]
 Item = TypeVar("Item")
@@ -31,11 +39,14 @@ class Outcome:
     summary: dict[str, Any] = field(default_factory=dict)
     error: str | None = None
     reused: bool = False
+    key: str | None = None
+    """The case's fingerprint, if a worker made the case."""
 
 
 class _Running(NamedTuple):
     position: int
     key: str | None
+    function: Callable[[Any], Outcome]
     case: Any
 
 
@@ -67,36 +78,52 @@ class Runner:
         if self._workers:
             self._workers.close()
 
-    def run(self, items: Sequence[Item], resolve: Callable[[Item], Any]) -> list[Outcome]:
-        """An outcome for each item, in order. `resolve` makes an item's case, here and only when
-        a worker is ready for it, so that few are in memory and no worker needs a file."""
+    def run(
+        self, items: Sequence[Item], resolve: Callable[[Item], Any], *, is_portable: bool = False
+    ) -> list[Outcome]:
+        """An outcome for each item, in order.
+
+        `resolve` makes an item's case, here and only when a worker is ready for it, so that few are
+        in memory and no worker needs a file. If it `is_portable`, a long new study leaves that to
+        the processes of this machine, or this one would keep them waiting.
+        """
         self._total += len(items)
         self._progress(self._done, self._total)
+        delegates = is_portable and len(items) >= MANY_CASES and self._checkpoint.is_empty
+        delegates = delegates and self._workers is None and self._count(len(items)) > 1
+        if delegates:
+            resident = partial(_resolve_and_attempt, self._attempt, resolve)
+            self._workers = Processes(self._count(len(items)), resident)
         outcomes: dict[int, Outcome] = {}
         running: dict[Future[Outcome], _Running] = {}
         for position, item in enumerate(items):
-            try:
-                case = resolve(item)
-            except InputError as error:
-                outcomes[position] = self._counted(Outcome(error=str(error)))
-                continue
-            key = fingerprint(case)
-            if (summary := self._checkpoint.find(key)) is not None:
+            entry = _Running(position, None, call_resident, item)
+            if not delegates:
+                try:
+                    case = resolve(item)
+                except InputError as error:
+                    outcomes[position] = self._counted(Outcome(error=str(error)))
+                    continue
+                entry = _Running(position, fingerprint(case), self._attempt, case)
+            if (summary := self._checkpoint.find(entry.key)) is not None:
                 outcomes[position] = self._counted(Outcome(summary, reused=True))
                 continue
             workers = self._started(len(items) - position)
-            running[workers.submit(self._attempt, case)] = _Running(position, key, case)
+            running[workers.submit(entry.function, entry.case)] = entry
             while len(running) >= workers.window:
                 outcomes.update(self._collect(workers, running))
         while running and self._workers:
             outcomes.update(self._collect(self._workers, running))
         return [outcomes[position] for position in range(len(items))]
 
+    def _count(self, cases: int) -> int:
+        from joblib import cpu_count
+
+        return int(min(self._jobs or cpu_count(), cases))
+
     def _started(self, cases_left: int) -> Workers:
         if self._workers is None:
-            from joblib import cpu_count
-
-            count = min(self._jobs or cpu_count(), cases_left)
+            count = self._count(cases_left)
             self._workers = Processes(count) if count > 1 else ThisProcess()
         return self._workers
 
@@ -116,7 +143,7 @@ class Runner:
             if not (lost and running):
                 break
         for entry in lost:
-            future = workers.submit(self._attempt, entry.case)
+            future = workers.submit(entry.function, entry.case)
             workers.finished([future])
             try:
                 outcome = workers.result(future)
@@ -126,13 +153,23 @@ class Runner:
 
     def _kept(self, entry: _Running, outcome: Outcome) -> Outcome:
         if outcome.error is None:
-            self._checkpoint.add(entry.key, outcome.summary)
+            self._checkpoint.add(entry.key or outcome.key, outcome.summary)
         return self._counted(outcome)
 
     def _counted(self, outcome: Outcome) -> Outcome:
         self._done += 1
         self._progress(self._done, self._total)
         return outcome
+
+
+def _resolve_and_attempt(
+    attempt: Callable[[Any], Outcome], resolve: Callable[[Any], Any], item: Any
+) -> Outcome:
+    try:
+        case = resolve(item)
+    except InputError as error:
+        return Outcome(error=str(error))
+    return replace(attempt(case), key=fingerprint(case))
 
 
 def _attempt(evaluate: Callable[[Any], Mapping[str, Any]], case: Any) -> Outcome:

@@ -11,12 +11,11 @@ from contextlib import contextmanager
 from typing import Any
 
 from plantsim.common.threads import ONE_THREAD
-from plantsim.studies.execution.parcels import Parcels, unpacked
 
-# Else the C library returns each case's memory to the system, and the next case asks for it again.
-_VARIABLES = ONE_THREAD | dict.fromkeys(("MALLOC_TOP_PAD_", "MALLOC_MMAP_THRESHOLD_"), "16000000")
+# Else the C library returns each case's memory to the system, and the next asks for it again.
+_VARIABLES = ONE_THREAD | dict.fromkeys(("MALLOC_TOP_PAD_", "MALLOC_MMAP_THRESHOLD_"), "8000000")
 
-_shared_arrays: list[Any] = []
+_resident: list[Callable[[Any], Any]] = []
 
 
 class WorkerLostError(Exception):
@@ -56,32 +55,30 @@ class ThisProcess(Workers):
 
 
 class Processes(Workers):
-    """Long-lived processes, which keep their envelopes from case to case."""
+    """Long-lived processes, which keep their envelopes from case to case.
 
-    def __init__(self, count: int) -> None:
+    `resident` is sent to each once, with all that it holds. `call_resident` then runs it.
+    """
+
+    def __init__(self, count: int, resident: Callable[[Any], Any] | None = None) -> None:
         self.window = 2 * count
-        self._count = count
+        self._count, self._resident = count, resident
         self._pool: Any = None
-        self._parcels = Parcels()
 
     def submit(self, function: Callable[[Any], Any], argument: Any) -> Future[Any]:
         # Unlike the standard library's pool, loky needs no __main__ guard in the user's script.
         from joblib.externals import loky
 
-        parcel = self._parcels.packed((function, argument))
         if self._pool is not None:
             try:
-                return self._pool.submit(_call, parcel)
+                return self._pool.submit(function, argument)
             except loky.BrokenProcessPool:
                 self.close()
         self._pool = loky.ProcessPoolExecutor(
-            self._count,
-            initializer=_serve,
-            initargs=(os.getpid(), self._parcels.shared),
-            env=_VARIABLES,
+            self._count, initializer=_serve, initargs=(os.getpid(), self._resident), env=_VARIABLES
         )
         with _interrupt_ignored():
-            return self._pool.submit(_call, parcel)
+            return self._pool.submit(function, argument)
 
     def result(self, future: Future[Any]) -> Any:
         from joblib.externals.loky.process_executor import TerminatedWorkerError
@@ -111,12 +108,11 @@ def _interrupt_ignored() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
-def _call(parcel: bytes) -> Any:
-    function, argument = unpacked(parcel, _shared_arrays)
-    return function(argument)
+def call_resident(argument: Any) -> Any:
+    return _resident[0](argument)
 
 
-def _serve(parent: int, shared: list[Any]) -> None:
+def _serve(parent: int, resident: Callable[[Any], Any] | None) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
 
     def watch() -> None:
@@ -124,7 +120,7 @@ def _serve(parent: int, shared: list[Any]) -> None:
             time.sleep(0.5)
         os._exit(1)
 
-    _shared_arrays[:] = shared
+    _resident[:] = [resident] if resident else []
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
