@@ -1,12 +1,14 @@
 """A simulated year with four physical units, beside TESPy points and Python's own start-up."""
 
 import json
+import os
 import sys
 import tempfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from statistics import median
+from unittest import mock
 
 import pandas as pd
 
@@ -76,7 +78,10 @@ def main() -> int:
         imports = partial(python, "-c", "import pandas, scipy.optimize")
         units = [f"--set={key}={value}" for key, value in FOUR_UNITS.items()]
         run = partial(python, "-m", "plantsim", "run", SCENARIO, f"--out={scratch}/out", *units)
+        with mock.patch.dict(os.environ, NUMBA_CACHE_DIR=scratch):
+            first = run("--no-report")
         measures = [
+            Measure("The first run, which compiles", "", first, at_most=30, unit="s"),
             against("Hourly year, in TESPy points", hourly, point, 2),
             against("run --no-report, in imports", partial(run, "--no-report"), imports, 3),
             against("run with its report, in imports", run, imports),

@@ -69,7 +69,8 @@ def _checked(answer: Any, situation: Situation) -> Decision:
         raise InputError(
             f"At {situation.time} the strategy returned {repr(answer)[:200]}. Return the "
             f"plant's power in kW, a list of {len(situation.units)} powers (one for each "
-            "unit), or a Decision. No power may be negative or NaN."
+            "unit), or a Decision whose power_kw is such a list and whose other kW are numbers. "
+            "No power but store_kw may be negative, and none NaN."
         )
     return decision
 

@@ -65,9 +65,8 @@ class Simulator:
         prices = inputs.prices.import_price if is_priced else None
         key = fingerprint([inputs.network, self.outages, prices])
         if key is None or (tables := _last_baseline.get(key)) is None:
-            tables = RunTables(
-                play(inputs, RuleController(inputs, RuleSettings("off")), self.outages, 0)
-            )
+            idle = RuleController(inputs, RuleSettings("off"))
+            tables = RunTables(play(inputs, idle, self.outages, scenario.seed))
             _last_baseline.clear()
             if scenario.timeline.steps <= MOST_STEPS_KEPT:
                 _last_baseline[key] = tables

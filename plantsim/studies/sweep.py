@@ -42,12 +42,10 @@ def sweep(
 
     # Another process could not note lump sums here, nor know a device that a script has added.
     finance = base.scenario.finance
-    has_lump_sum = (finance and finance.capital.lump_sum) or {"finance", "finance.capital_cost"} & {
-        *values
-    }
-    is_portable = not has_lump_sum and all(
-        kind.__module__.startswith("plantsim.") for kind in DEVICES
-    )
+    may_have_lump_sum = "finance" in values or "finance.capital_cost" in values
+    may_have_lump_sum |= bool(finance and finance.capital.lump_sum)
+    has_own_devices = not all(kind.__module__.startswith("plantsim.") for kind in DEVICES)
+    is_portable = not (may_have_lump_sum or has_own_devices)
     with Runner(cases.summarise, **execution) as runner:
         outcomes = runner.run(combinations, resolve, is_portable=is_portable)
     warnings = cases.failure_warnings(outcomes) + cases.case_warnings(outcomes)

@@ -33,8 +33,8 @@ from plantsim.machines.datasheet.table import STATIONS
 from plantsim.machines.envelope import Envelope
 from plantsim.thermo.atmosphere import ZERO_CELSIUS_K, humid_air, humidity_ratio
 
-_KNOT_TOLERANCE = 5e-4
-_MOST_KNOTS = 96
+_BREAKPOINT_TOLERANCE = 5e-4
+_MOST_BREAKPOINTS = 96
 _ANCILLARY_ITERATIONS = 200
 _WATER_KJ_KG_K = 4.185
 # Liquid water's density in kg/m3 against degrees Celsius. EnergyPlus rates its flows at 5 C.
@@ -171,7 +171,10 @@ class EnergyPlusMachine(Machine):
             for rows, what in (
                 (~runs, "it is off: its curves give too little power or impossible efficiency"),
                 (self._off_curves(site), "the weather is outside its curves, whose ends hold"),
-                (runs & (error > 2 * _KNOT_TOLERANCE), "its curves bend too much to hold to 0.1%"),
+                (
+                    runs & (error > 2 * _BREAKPOINT_TOLERANCE),
+                    "its curves bend too much to hold to 0.1%",
+                ),
             )
             for note in step_note(self.name, rows[row_of_step], what)
         ]
@@ -258,12 +261,12 @@ def _place_breakpoints(
     A corner inside a piece is at most twice as far from the line as the piece's middle is.
     """
     rows = np.arange(len(least))
-    starts, widths, errors = np.zeros((3, len(rows), _MOST_KNOTS))
+    starts, widths, errors = np.zeros((3, len(rows), _MOST_BREAKPOINTS))
     starts[:, :2] = least + (most - least) * [0, 0.5]
     widths[:, :2] = (most - least) / 2
     errors[:, :2] = _errors_of_halves(run, least, most - least)
     pieces = 2
-    while pieces < _MOST_KNOTS - 1 and errors.max(initial=0) > _KNOT_TOLERANCE:
+    while pieces < _MOST_BREAKPOINTS - 1 and errors.max(initial=0) > _BREAKPOINT_TOLERANCE:
         worst = errors.argmax(axis=1)
         start, width = starts[rows, worst], widths[rows, worst]
         halves = _errors_of_halves(run, start[:, None], width[:, None])

@@ -44,7 +44,7 @@ def build_envelope(engine: Engine, conditions: Conditions, name: str) -> Envelop
     off = np.empty(len(distinct), dtype=np.intp)
     for group, make_line in _groups(engine, around, np.argsort(around.ambient_k), _MOST_SPLITS):
         sample = group[_sample(distinct.take(group))]
-        fractions = _knot_fractions(engine, distinct.take(sample), make_line)
+        fractions = _breakpoint_fractions(engine, distinct.take(sample), make_line)
         for rows in np.array_split(group, -(-len(group) // _ROWS_AT_ONCE)):
             tables, off[rows] = _tables(engine, distinct.take(rows), make_line, fractions)
             for key, table in tables.items():
@@ -123,7 +123,7 @@ def _positions(ends: Ends, rows: Ints, fractions: Floats) -> Floats:
     return ends.low[rows, None] * (1 - fractions) + ends.high[rows, None] * fractions
 
 
-def _knot_fractions(engine: Engine, sample: Conditions, make_line: LineMaker) -> Floats:
+def _breakpoint_fractions(engine: Engine, sample: Conditions, make_line: LineMaker) -> Floats:
     around = surroundings(engine.design, sample)
     line = make_line(around)
     ends = line.ends()

@@ -10,7 +10,7 @@ from plantsim.network.parts import HEAT, POWER, Burns, Bus, Converter, Sink, Sto
 from plantsim.report.charts.drawing import NEGLIGIBLE
 from plantsim.simulation.result import Run
 
-CHP_FUEL, LOSSES = "CHP fuel", " losses"
+CHP_FUEL, LOSSES, FROM_STORE, INTO_STORE = "CHP fuel", " losses", "From ", "Into "
 LOSS_COLOUR = "#e4e4e4"
 
 
@@ -75,7 +75,7 @@ class _Flows:
     def _supply(self, bus: Bus, column: Column) -> Iterator[Link]:
         part, kwh, colour = column.part, self._kwh(column.name), column.colour
         if isinstance(part, Storage):
-            yield Link(f"From {part.label.lower()}", bus.label, -self._stored_kwh(part), colour)
+            yield Link(FROM_STORE + part.label.lower(), bus.label, -self._stored_kwh(part), colour)
         elif column.name == "chp_power":
             yield Link(CHP_FUEL, bus.label, kwh, colour)
             yield Link(CHP_FUEL, f"CHP{LOSSES}", self._chp_loss_kwh, LOSS_COLOUR)
@@ -108,7 +108,7 @@ class _Flows:
             yield link("Auxiliaries", self._kwh("auxiliary") - drawn_kwh)
         for part in parts:
             if isinstance(part, Storage) and part.bus == bus.name:
-                yield link(f"Into {part.label.lower()}", self._stored_kwh(part), part.colour)
+                yield link(INTO_STORE + part.label.lower(), self._stored_kwh(part), part.colour)
         if bus.spills:
             yield link(
                 f"Dumped {bus.name}", self._kwh(f"{bus.name}_dumped"), FLOW_COLOURS["dumped"]

@@ -203,6 +203,8 @@ class Shortlist:
             sizes = sorted(set(listed or [0.0, own, *(float(f"{each:.2g}") for each in usual)]))
             if any(sizes) and not own and kind.note_on_adding():
                 self.notes.append(kind.note_on_adding())
+            if not (listed or usual or kind.when_absent):
+                self.notes.append(f"List size.{size.name} to try other sizes of the {kind.title}.")
             return sizes
         fix = f"Set finance.{size.price_key}"
         if listed and set(listed) != {own}:
