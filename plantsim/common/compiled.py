@@ -8,8 +8,8 @@ import hashlib
 import os
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from functools import cache
 from pathlib import Path
 from subprocess import DEVNULL, Popen
@@ -23,7 +23,7 @@ from plantsim.common.kernel_cache import cache_folder, prune
 Function = TypeVar("Function", bound=Callable[..., Any])
 Records = NDArray[Any]
 
-COMPILING = "Compiling plantsim's kernels. This is done once, and takes up to half a minute."
+COMPILING = "Compiling plantsim's kernels. This is done once, and takes about half a minute."
 
 # Without reference counts, passing arrays from kernel to kernel costs next to nothing.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -80,13 +80,9 @@ class _Entry:
         """From the cache in `folder`, to which it is added if it is not there."""
         import numba
 
-        config: Any = numba.config
         signature = tuple(map(numba.typeof, self._example))
-        usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
-        try:
+        with _configured(CACHE_DIR=str(folder)):
             dispatcher = cast(Any, numba.njit)(cache=True, **_OPTIONS)(self.function)
-        finally:
-            config.CACHE_DIR = usual
         try:
             # numba's own way first loads its whole compiler, at half a second and 70 MB.
             dispatcher.add_overload(
@@ -94,9 +90,24 @@ class _Entry:
             )
         except (AttributeError, TypeError):  # not in the cache, or a numba that works otherwise
             _register_kernels()
-            dispatcher.compile(signature)
+            # A large entry's loops are short, and it compiles faster without vectors.
+            with _configured(LOOP_VECTORIZE=0) if self.is_large else nullcontext():
+                dispatcher.compile(signature)
         dispatcher.disable_compile()
         return cast(Callable[..., Any], dispatcher)
+
+
+@contextmanager
+def _configured(**settings: Any) -> Iterator[None]:
+    """numba's settings are those of the whole process, so they are put back."""
+    from numba import config
+
+    usual = {name: getattr(config, name) for name in settings}
+    vars(config).update(settings)
+    try:
+        yield
+    finally:
+        vars(config).update(usual)
 
 
 @cache

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import lru_cache
 from math import gcd, inf
 from typing import Annotated, Any, Self
 
@@ -112,6 +113,13 @@ class EnergyPeriod(Window):
 
 def check_windows(windows: list[EnergyPeriod], *, has_rest: bool) -> None:
     """Refuse an hour with no price, and a window that earlier ones hide completely."""
+    _check_coverage(tuple((tuple(w.months), tuple(w.days), w.hours) for w in windows), has_rest)
+
+
+@lru_cache(maxsize=8)
+def _check_coverage(times: tuple[tuple[Any, ...], ...], has_rest: bool) -> None:
+    """The cases of a study mostly share their windows, which are then checked once."""
+    windows = [Window(months=months, days=days, hours=hours) for months, days, hours in times]
     holiday = 8  # which leaves every weekday in every month
     yearly = tuple((month, holiday) for month in range(1, 13))
     schedule = WindowSchedule(tuple(windows), Holidays(yearly=yearly))

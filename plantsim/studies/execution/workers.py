@@ -1,5 +1,6 @@
 """Where cases run: in this process, or in others on this machine."""
 
+import gc
 import os
 import signal
 import threading
@@ -120,6 +121,7 @@ def _serve(parent: int, resident: Callable[[Any], Any] | None) -> None:
             time.sleep(0.5)
         os._exit(1)
 
+    gc.freeze()  # the imports are here to stay, and need not be searched for garbage
     _resident[:] = [resident] if resident else []
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
