@@ -5,8 +5,7 @@ from collections.abc import Iterator, Mapping, Set
 from dataclasses import fields, is_dataclass
 from datetime import date, time, timedelta
 from enum import Enum
-from functools import cache
-from pathlib import Path, PurePath
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -20,12 +19,12 @@ class _OpaqueError(Exception):
     """Something whose behaviour is not all in its data, such as a user's own strategy."""
 
 
-def fingerprint(case: Any) -> str | None:
-    """The same in every process for equal content and the same plantsim; None if unknowable.
+def fingerprint(case: Any, salt: bytes = b"") -> str | None:
+    """The same in every process for equal content and salt; None if unknowable.
 
     It reads the resolved numbers rather than the files, so an edit is seen whatever the dates.
     """
-    digest = hashlib.sha256(_program_hash())
+    digest = hashlib.sha256(salt)
     try:
         for part in _parts(case):
             digest.update(b"%d:" % len(part))
@@ -33,15 +32,6 @@ def fingerprint(case: Any) -> str | None:
     except _OpaqueError:
         return None
     return digest.hexdigest()
-
-
-@cache
-def _program_hash() -> bytes:
-    """Of the source, version included: an install from git changes without a new number."""
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.digest()
 
 
 def _parts(value: Any) -> Iterator[bytes]:

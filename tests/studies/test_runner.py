@@ -52,7 +52,7 @@ def test_an_interrupted_run_resumes_even_from_a_torn_line(tmp_path):
 
 def test_another_build_of_plantsim_reuses_nothing(tmp_path, monkeypatch):
     run([1], checkpoint=tmp_path)
-    monkeypatch.setattr("plantsim.common.fingerprint._program_hash", lambda: b"next")
+    monkeypatch.setattr("plantsim.studies.execution.checkpoint._program_hash", lambda: b"next")
     assert not run([1], checkpoint=tmp_path)[0].reused
 
 

@@ -36,7 +36,7 @@ class Optimal(Replanning):
         )
         super().__init__(problem, resolution, perfect)
         charges, import_kw = problem.charges, plan.import_kw
-        self._plan, self._peak_kw = plan, charges.billed_kw(charges.metered_kw(import_kw))
+        self._plan, self._peak_kw = plan, charges.peaks_paid_kw(import_kw)
         counts, planned = np.unique(plan.counts, axis=0, return_inverse=True)
         is_complete = resolution.commitments.is_complete
         commitments = Commitments.among(problem, counts.tolist(), is_complete=is_complete)

@@ -97,6 +97,10 @@ class Charges:
     def billed_kw(self, metered_kw: Floats) -> Floats:
         return np.maximum(metered_kw, (self.ratchets * metered_kw).max(axis=1))
 
+    def peaks_paid_kw(self, import_kw: Floats) -> Floats:
+        """What each charge is billed on, from the import in every step."""
+        return self.billed_kw(self.metered_kw(import_kw))
+
     def surcharges(self, step_hours: float) -> Floats:
         """For each charge, per kWh above the peak."""
         return self.rate_per_kw / (step_hours * self.window_steps)

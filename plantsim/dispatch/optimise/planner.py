@@ -119,7 +119,7 @@ class Planner:
         """The same starts and stops, with powers, stores and peaks solved exactly."""
         problem, charges, plan = self.problem, self.problem.charges, plan[:]
         is_free = ~charges.ratchets.any(axis=0) & ~charges.ratchets.any(axis=1)
-        peak_kw = charges.billed_kw(charges.metered_kw(plan.import_kw))
+        peak_kw = charges.peaks_paid_kw(plan.import_kw)
         for part in stretches(problem, self._months):
             # A peak is settled here only if nothing outside the stretch bears on it.
             is_own = is_free & (charges[part].steps_in_force == charges.steps_in_force)
@@ -142,7 +142,7 @@ class Planner:
     def _improved_on_windows(self, plan: Plan) -> Plan:
         """Free each window's units in turn, between margins in which they stay as they are."""
         charges, plan = self.problem.charges, plan[:]
-        problem = self.problem.with_peaks(charges.billed_kw(charges.metered_kw(plan.import_kw)))
+        problem = self.problem.with_peaks(charges.peaks_paid_kw(plan.import_kw))
         margin = problem.steps_in(max(max(g.hold_hours, g.rest_hours) for g in problem.groups))
         length = max(WINDOW_STEPS, 3 * margin)
         for first in range(0, problem.steps, length):

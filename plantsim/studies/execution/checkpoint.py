@@ -1,13 +1,30 @@
 """Finished cases on disk, so that an interrupted study can resume."""
 
+import hashlib
 import json
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from plantsim.common.arguments import as_path
 from plantsim.common.errors import InputError
+from plantsim.common.fingerprint import fingerprint
 
 FILE_NAME = ".plantsim-cases.jsonl"
+
+
+def case_key(case: Any) -> str | None:
+    """The same for equal content and the same plantsim; None if unknowable."""
+    return fingerprint(case, _program_hash())
+
+
+@cache
+def _program_hash() -> bytes:
+    """Of the source, version included: an install from git changes without a new number."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parents[2].rglob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.digest()
 
 
 class Checkpoint:

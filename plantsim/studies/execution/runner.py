@@ -11,10 +11,9 @@ from typing import Any, NamedTuple, Self, TypeVar
 
 from plantsim.common.arguments import check_progress
 from plantsim.common.errors import InputError
-from plantsim.common.fingerprint import fingerprint
 from plantsim.common.limits import OUT_OF_MEMORY
 from plantsim.common.output import json_text
-from plantsim.studies.execution.checkpoint import Checkpoint
+from plantsim.studies.execution.checkpoint import Checkpoint, case_key
 from plantsim.studies.execution.cluster import Cluster
 from plantsim.studies.execution.workers import (
     Processes,
@@ -104,7 +103,7 @@ class Runner:
                 except InputError as error:
                     outcomes[position] = self._counted(Outcome(error=str(error)))
                     continue
-                entry = _Running(position, fingerprint(case), self._attempt, case)
+                entry = _Running(position, case_key(case), self._attempt, case)
             if (summary := self._checkpoint.find(entry.key)) is not None:
                 outcomes[position] = self._counted(Outcome(summary, reused=True))
                 continue
@@ -169,7 +168,7 @@ def _resolve_and_attempt(
         case = resolve(item)
     except InputError as error:
         return Outcome(error=str(error))
-    return replace(attempt(case), key=fingerprint(case))
+    return replace(attempt(case), key=case_key(case))
 
 
 def _attempt(evaluate: Callable[[Any], Mapping[str, Any]], case: Any) -> Outcome:
