@@ -68,7 +68,7 @@ def _tariff(path: Path) -> dict[str, Any]:
     energy = _prices(tariff.energy)
     adders = tariff.energy.monthly_adder
     demand = [
-        price * (365 / 12 if rate.per_day else 1)
+        price * (365 / 12 if rate.per_day else 1 / 12 if rate.per_year else 1)
         for rate in tariff.demand
         for price in _prices(rate)
     ]

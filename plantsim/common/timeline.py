@@ -73,6 +73,11 @@ class Timeline:
         return np.asarray(inside / (nexts - firsts), dtype=float)
 
     @cached_property
+    def ends_with_month(self) -> bool:
+        end = self.index[-1] + pd.Timedelta(minutes=self.step_minutes)
+        return bool(end.month != self.index[-1].month)
+
+    @cached_property
     def calendar_months(self) -> Ints:
         """0 for January to 11 for December, for each month of the run."""
         return np.asarray(self.months.month, dtype=np.intp) - 1

@@ -21,6 +21,8 @@ class DispatchInputs:
     prices: Prices
     fuel_price_lhv: Mapping[Burns, Floats]
     """Per kWh in each step, the carbon price included."""
+    overhaul_per_run_hour: tuple[float, ...]
+    """For each group. It is in no bill of the run, but the optimisers weigh it as O&M."""
     progress: Progress | None = None
 
     def first_state(self) -> State:
@@ -33,4 +35,6 @@ class DispatchInputs:
         prices = EnergyPrices(
             grid.import_price, grid.export_price, grid.generation_bonus, self.fuel_price_lhv
         )
-        return flatten(self.network, prices)
+        state = flatten(self.network, prices)
+        state.groups["om_per_run_hour"] += self.overhaul_per_run_hour
+        return state

@@ -12,7 +12,7 @@ import numpy as np
 from plantsim.accounting.accounts import Emissions
 from plantsim.accounting.fuel import FuelTerms
 from plantsim.accounting.indicators import SeparateProduction
-from plantsim.accounting.tariffs.file import build_tariff
+from plantsim.accounting.tariffs.file import build_tariff, placed_tariff
 from plantsim.common.arguments import as_path
 from plantsim.common.errors import InputError, prefixed
 from plantsim.common.limits import MAX_UNIT_STEPS
@@ -31,6 +31,12 @@ from plantsim.thermo.fuels import named_fuel
 
 # Above this, a price per kWh of fuel is more likely one per MWh, MMBtu or therm.
 _DEAR_FUEL_RATIO = 3.0
+_PLANT_ONLY_KEYS = (
+    "export_price",
+    "net_metering",
+    "standby_per_kw_month",
+    "generation_bonus_per_kwh",
+)
 
 
 def load_scenario(
@@ -82,8 +88,15 @@ def _build(
         site = Site(timeline, loads, conditions, fuel.fuels, plant.series)
         prices = (values.get("grid.import_price"), values.get("grid.export_price"))
         tariff = build_tariff(keys.grid, timeline, *prices, base_dir)
+        tariff_files, former_tariff = tariff.source_files, None
+        if keys.grid.with_plant:
+            with prefixed("grid.with_plant: "):
+                later = placed_tariff(keys.grid.with_plant, timeline, base_dir)
+            tariff_files += later.source_files
+            if plant.unit_kw or any(each.size and each.bought for each in plant.devices):
+                tariff, former_tariff = later, tariff
         machine_files = [path for group in plant.groups for path in group.machine.source_files]
-        hashes = _hashes([*series.files, *tariff.source_files, *machine_files], base_dir)
+        hashes = _hashes([*series.files, *tariff_files, *machine_files], base_dir)
     return Scenario(
         name=keys.name or "Scenario",
         timeline=timeline,
@@ -106,6 +119,7 @@ def _build(
         source=source,
         base_dir=base_dir.absolute(),
         file_hashes={**own_file, **hashes},
+        former_tariff=former_tariff,
     )
 
 
@@ -202,6 +216,9 @@ def _warnings(keys: ScenarioFile, series: SiteSeries, fuel: FuelTerms) -> Iterat
     for key, each in periods.items():
         if not each.spans(series.timeline):
             yield f"{key} lies outside the run, and has no effect."
+    for key in _PLANT_ONLY_KEYS if keys.grid.with_plant else ():
+        if getattr(keys.grid, key) and getattr(keys.grid.with_plant, key) is None:
+            yield f"grid.{key} does not apply once the plant is built. Set it in grid.with_plant."
     electricity = series.values.get("grid.import_price")
     if (
         electricity is not None

@@ -102,7 +102,8 @@ def _runs(
         else:
             rehearsals.clear()
             controller = Optimal(problem, planner.resolution, simulator.scenario.dispatch, plan)
-            yield method, simulator.play("optimal", controller)
+            trace = play(simulator.inputs, controller, simulator.outages, simulator.scenario.seed)
+            yield method, simulator.bill("optimal", trace)
     for name in RIVALS:
         yield name, follow(name)
 

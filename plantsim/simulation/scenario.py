@@ -44,10 +44,16 @@ class Scenario:
     base_dir: Path = Path()
     file_hashes: Mapping[str, str] = field(default_factory=dict)
     """The SHA-256 of each file that was read, by its path from `base_dir`."""
+    former_tariff: Tariff | None = None
+    """The baseline's, if the site changes to `tariff` once the plant is built."""
 
     def __repr__(self) -> str:
         steps = f"{self.timeline.steps} steps of {self.timeline.step_minutes} min"
         return f"<Scenario {self.name!r}: {steps}, {len(self.plant.unit_kw)} units>"
+
+    @property
+    def baseline_tariff(self) -> Tariff:
+        return self.former_tariff or self.tariff
 
     @property
     def site(self) -> Site:

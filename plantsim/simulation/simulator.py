@@ -1,5 +1,6 @@
 """Plays and bills controllers on one scenario."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -40,10 +41,13 @@ class Simulator:
     def follow(self, strategy: Strategy) -> BilledRun:
         """Any strategy but `optimal`."""
         name = strategy_name(strategy)
-        return self.play(name, build_controller(strategy, self.inputs, self.scenario.dispatch))
+        settings = self.scenario.dispatch
+        return self.play(name, lambda inputs: build_controller(strategy, inputs, settings))
 
-    def play(self, name: str, controller: Controller) -> BilledRun:
-        return self.bill(name, play(self.inputs, controller, self.outages, self.scenario.seed))
+    def play(self, name: str, make_controller: Callable[[DispatchInputs], Controller]) -> BilledRun:
+        """With the failures and outages that the scenario's seed draws."""
+        inputs, seed = self.inputs, self.scenario.seed
+        return self.bill(name, play(inputs, make_controller(inputs), self.outages, seed))
 
     def bill(self, name: str, trace: Trace) -> BilledRun:
         return bill_run(self.scenario, name, trace, self._accountant, self._baseline)
@@ -54,7 +58,12 @@ class Simulator:
         envelopes = [envelope_of(group, scenario.conditions) for group in scenario.plant.groups]
         network = scenario.plant.network(scenario.site, envelopes)
         prices = scenario.tariff.prices(scenario.timeline, network.power_demand_kw)
-        return DispatchInputs(network, prices, scenario.fuel.prices_with_carbon_lhv, self._progress)
+        finance, fuel_prices = scenario.finance, scenario.fuel.prices_with_carbon_lhv
+        overhauls = tuple(
+            finance.overhaul_per_run_hour(group.machine.rated_kw) if finance else 0.0
+            for group in network.groups
+        )
+        return DispatchInputs(network, prices, fuel_prices, overhauls, self._progress)
 
     @cached_property
     def _baseline(self) -> Accounts:
@@ -70,4 +79,5 @@ class Simulator:
             _last_baseline.clear()
             if scenario.timeline.steps <= MOST_STEPS_KEPT:
                 _last_baseline[key] = tables
-        return self._accountant.accounts(inputs.network, tables.flows, tables.activity)
+        accountant = replace(self._accountant, tariff=scenario.baseline_tariff)
+        return accountant.accounts(inputs.network, tables.flows, tables.activity)

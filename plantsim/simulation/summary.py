@@ -1,7 +1,7 @@
-"""A run's accounts as its monthly table and summary, with what the user should be told."""
+"""A run's accounts as its monthly table and summary."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,8 +15,8 @@ from plantsim.common.arrays import Floats
 from plantsim.common.version import __version__
 from plantsim.dispatch.inputs import DispatchInputs
 from plantsim.equipment.boiler import Boiler
+from plantsim.simulation.cautions import run_warnings
 from plantsim.simulation.engine import Trace
-from plantsim.simulation.interlocks import DEPARTURES
 from plantsim.simulation.result import RESULT_FORMAT, Run
 from plantsim.simulation.scenario import Scenario
 from plantsim.simulation.tables import RunTables
@@ -69,8 +69,6 @@ def bill_run(
     warnings = [*scenario.warnings, *accounts.bill.warnings]
     for group, envelope in zip(network.groups, network.envelopes, strict=True):
         warnings += envelope.notes if group.count else ()
-    warnings += _operating_warnings(trace, totals)
-    warnings += appraisal.warnings if appraisal else []
     outage_steps = sum(min(end, timeline.steps) - first for first, end in trace.outages)
     summary = {
         "format": RESULT_FORMAT,
@@ -89,10 +87,11 @@ def bill_run(
         "availability": float(tables.availability.mean()) if tables.activity.groups else None,
         "failures": sum(event.event == "failure start" for event in trace.clock_events),
         "grid_outage_hours": outage_steps * timeline.step_hours,
-        "notes": list(dict.fromkeys(notes)),
-        "warnings": list(dict.fromkeys(warnings)),
     }
     summary = {key: _known(value) for key, value in summary.items()}
+    warnings += run_warnings(scenario, trace, tables, summary)
+    warnings += appraisal.warnings if appraisal else []
+    summary |= {"notes": list(dict.fromkeys(notes)), "warnings": list(dict.fromkeys(warnings))}
     return BilledRun(scenario, summary, trace, tables, months, peaks, operation, appraisal)
 
 
@@ -119,22 +118,3 @@ def _monthly(
         **peaks,
     }
     return pd.DataFrame(columns)
-
-
-def _operating_warnings(trace: Trace, totals: Mapping[str, float]) -> Iterator[str]:
-    def when(steps: Any) -> str:
-        first = f"{trace.network.timeline.wall_clock[steps[0]]:%Y-%m-%d %H:%M}"
-        return f"at {first}" if len(steps) == 1 else f"in {len(steps):,} steps, first at {first}"
-
-    for load in (bus.name for bus in trace.network.buses):
-        if kwh := totals[f"unserved_{load}_kwh"]:
-            steps = np.flatnonzero(trace.flows[f"unserved_{load}_kw"])
-            yield f"{kwh:,.1f} kWh of the {load} load went unserved {when(steps)}."
-    if abs(totals["unserved_kwh"] - totals["baseline_unserved_kwh"]) > 1e-3:
-        yield (
-            f"The baseline leaves {totals['baseline_unserved_kwh']:,.1f} kWh unserved, and the "
-            f"plant {totals['unserved_kwh']:,.1f}. The saving puts no price on the difference."
-        )
-    for bit, departure in DEPARTURES.items():
-        if len(steps := np.flatnonzero(trace.recording.departures & bit)):
-            yield f"The plant departed from the strategy {when(steps)}: {departure}."

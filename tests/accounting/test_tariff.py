@@ -239,3 +239,36 @@ def test_what_the_steps_cannot_show_is_a_warning():
     assert "over 15 minutes" in window
     assert "within a 60-minute step" in period
     assert tariff.bill(fine, flat(fine, 1)).warnings == ()
+
+
+def test_a_yearly_demand_charge_falls_on_the_peak_of_each_year():
+    timeline, peaks = days(730), [10] * 6 + [100] + [10] * 5 + [20] * 12
+    tariff = load_tariff({"import_price": 0, "demand_per_kw_year": 120})
+    demand = tariff.bill(timeline, by_month(timeline, peaks)).monthly["demand"]
+    assert demand.tolist() == pytest.approx([1000] * 12 + [200] * 12)
+
+
+@given(st.integers(0, 1000), st.integers(1, 20), st.integers(1, 12), st.sampled_from([1, 4, 7, 12]))
+def test_a_bill_in_two_parts_is_the_bill_of_the_whole(seed, lookback, true_up, cut_month):
+    ratchet = {"ratchet_lookback_months": lookback, "ratchet_from_months": [2, 6, 7, 11, 12]}
+    tariff = load_tariff(
+        {"import_price": 0.1, "export_price": 0.02, "net_metering": True}
+        | {"true_up_month": true_up, "demand": [{"price_per_kw": 9, "ratchet": 0.8, **ratchet}]}
+    )
+    whole, random = days(730), np.random.default_rng(seed)
+    flows = [by_month(whole, random.uniform(0, 100, 24)) for _ in range(2)]
+    cut = (pd.Timestamp(2026, cut_month, 1) - whole.start).days
+    first = tariff.bill(days(cut), *(kw[: 24 * cut] for kw in flows))
+    rest = days(730 - cut, f"2026-{cut_month:02}-01")
+    second = first.next_tariff.bill(rest, *(kw[24 * cut :] for kw in flows))
+    in_parts = [*first.monthly["total"], *second.monthly["total"]]
+    assert in_parts == pytest.approx(tariff.bill(whole, *flows).monthly["total"].tolist())
+
+
+def test_credit_is_settled_in_the_true_up_month_and_the_rest_is_carried():
+    keys = {"import_price": 0.1, "export_price": 0.02, "net_metering": True, "true_up_month": 3}
+    bill = load_tariff(keys).bill(YEAR, flat(YEAR, 1), by_month(YEAR, [0, 0, 2] + [0] * 8 + [3]))
+    assert bill.monthly["total"].iloc[[2, 3, 11]].tolist() == pytest.approx([-0.02 * 744, 72, 0])
+    assert any("1,488 kWh of credit" in note for note in bill.notes)
+    with pytest.raises(InputError, match="net_metering = true"):
+        load_tariff({"import_price": 0.1, "true_up_month": 3})

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from plantsim import build_scenario, simulate
-from tests.plants import series, settings
+from tests.plants import scenario, series, settings
 from tests.simulation.test_rules import run
 
 # Methane: 50.03 and 55.51 MJ/kg, and 44.009 kg of CO2 from 16.043 kg.
@@ -109,3 +109,13 @@ def test_a_leap_year_and_several_years():
         745,
         743,
     ]
+
+
+def test_the_plant_is_billed_on_its_own_tariff_and_the_baseline_on_the_former():
+    grid = {"export_price": 0.05, "with_plant": {"import_price": 0.2}}
+    keys = {"grid": grid, "dispatch": {"strategy": "base-load"}}
+    summary = simulate(scenario([100] * 24, **keys)).summary
+    assert summary["baseline_electricity_cost"] == pytest.approx(24 * 100 * 0.12)
+    assert summary["electricity_cost"] == pytest.approx(24 * 35 * 0.2)
+    assert any("grid.export_price does not apply" in each for each in summary["warnings"])
+    assert simulate(scenario([100] * 24, units=[], **keys)).summary["saving"] == 0

@@ -64,6 +64,11 @@ class Finance:
     bonus_depreciation: float
     depreciable_fraction: float
 
+    def overhaul_per_run_hour(self, rated_kw: float) -> float:
+        """What an hour of running uses up of a unit's next overhaul."""
+        cost = self.overhaul_cost + self.overhaul_per_kw * rated_kw
+        return cost / (self.overhaul_every_run_hours or math.inf)
+
     def growth(self, rate: float) -> Floats:
         """For years 0 to `years`, the multiple of the simulated year's prices. Year 0 has none."""
         exponent = np.arange(self.years) + self.escalate_first_year

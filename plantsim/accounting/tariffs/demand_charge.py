@@ -1,6 +1,6 @@
-"""Charges on the highest import of each month."""
+"""Charges on the highest import of each month or year."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from plantsim.accounting.tariffs.rates import (
     NO_PERIOD,
     Schedule,
     Tiers,
+    billing_years,
     marginal_price,
     tiered_cost,
 )
@@ -20,14 +21,16 @@ class Ratchet:
     """A month is billed on at least a fraction of the highest peak of earlier months.
 
     `fractions` has one entry for each calendar month billed. Peaks count if they lie at most
-    `lookback_months` back and in one of `from_months` (1 to 12). A run has no peaks before its
-    start unless it `wraps`: then its first twelve months stand for the year before it too.
+    `lookback_months` back and in one of `from_months` (1 to 12). `earlier_kw[n]` is the peak from
+    before the run, n months before its first. If it `wraps`, the run's first twelve months stand
+    for the year before it too.
     """
 
     fractions: tuple[float, ...]
     lookback_months: int = 11
     from_months: tuple[int, ...] = tuple(range(1, 13))
     wraps: bool = False
+    earlier_kw: tuple[float, ...] = ()
 
     def weights(self, timeline: Timeline) -> Floats:
         """[month billed, month of the peak]: the fraction of that peak that is carried."""
@@ -40,8 +43,26 @@ class Ratchet:
         carried &= np.isin(month + 1, self.from_months)
         return carried * np.array(self.fractions)[month, None]
 
+    def inherited_kw(self, timeline: Timeline) -> Floats:
+        """Each month's floor from the peaks before the run."""
+        month, back = timeline.calendar_months, np.arange(len(self.earlier_kw))
+        if not self.earlier_kw:
+            return np.zeros(len(month))
+        age = np.arange(len(month))[:, None] + back
+        carried = (age > 0) & (age <= self.lookback_months)
+        carried &= np.isin((month[0] - back) % 12 + 1, self.from_months)
+        return np.asarray((carried * self.earlier_kw).max(axis=1) * np.array(self.fractions)[month])
+
     def floor_kw(self, timeline: Timeline, peak_kw: Floats) -> Floats:
-        return np.asarray((self.weights(timeline) * peak_kw).max(axis=1))
+        own_kw = (self.weights(timeline) * peak_kw).max(axis=1)
+        return np.asarray(np.maximum(own_kw, self.inherited_kw(timeline)))
+
+    def after(self, timeline: Timeline, peak_kw: Floats) -> "Ratchet":
+        """For a run that begins where this one, with these monthly peaks, ends."""
+        own_kw = [0.0] * timeline.ends_with_month + np.maximum(peak_kw[::-1], 0.0).tolist()
+        own_kw[-1] = max([own_kw[-1], *self.earlier_kw[:1]])
+        earlier_kw = (*own_kw, *self.earlier_kw[1:])[: self.lookback_months + 1]
+        return replace(self, wraps=False, earlier_kw=earlier_kw)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,17 +84,21 @@ class DemandCharge:
 
 @dataclass(frozen=True)
 class DemandRate:
-    """Tiers of price per kW a month (or a day, if `per_day`) for each period of a schedule."""
+    """Tiers of price per kW a month (or a day, if `per_day`) for each period of a schedule.
+
+    If `per_year`, the price is for a year, and each month pays its share on the year's peak.
+    """
 
     schedule: Schedule
     tiers: tuple[Tiers, ...]
     ratchet: Ratchet | None = None
     per_day: bool = False
+    per_year: bool = False
 
     @property
     def is_linear(self) -> bool:
         plain = all(len(tiers) == 1 and tiers[0].price >= 0 for tiers in self.tiers)
-        return plain and self.ratchet is None
+        return plain and self.ratchet is None and not self.per_year
 
     def cost(self, timeline: Timeline, demand_kw: Floats) -> Floats:
         """The charge for each month."""
@@ -96,7 +121,7 @@ class DemandRate:
         ]
         rates = np.maximum(np.transpose(prices), 0.0) * self._share(timeline)[:, None]
         cells = np.argwhere((billed_kw >= 0) & ((rates > 0) | (self.ratchet is not None))).tolist()
-        weights = self.ratchet.weights(timeline) if self.ratchet else None
+        weights = self._weights(timeline)
         starts = np.searchsorted(timeline.month_of_step, np.arange(len(rates) + 1))
         return [
             DemandCharge(
@@ -113,8 +138,35 @@ class DemandRate:
             for month, number in cells
         ]
 
+    def after(self, timeline: Timeline, demand_kw: Floats) -> "DemandRate":
+        """With the peaks that its ratchet carries into the run that follows."""
+        if self.ratchet is None:
+            return self
+        peak_kw = self._peak_kw(timeline, self.schedule.periods(timeline), demand_kw)
+        return replace(self, ratchet=self.ratchet.after(timeline, peak_kw.max(axis=1)))
+
+    def _weights(self, timeline: Timeline) -> Floats | None:
+        """[month billed, month of the peak]: the fraction of that peak that is billed at least."""
+        if not self.per_year:
+            return self.ratchet.weights(timeline) if self.ratchet else None
+        weights = np.zeros((len(timeline.months),) * 2)
+        for year in billing_years(timeline):
+            weights[year, year] = 1.0
+        np.fill_diagonal(weights, 0.0)
+        return weights
+
     def _billed_kw(self, timeline: Timeline, period: Ints, demand_kw: Floats) -> Floats:
-        """[month, period]: the demand that is charged; -1 where the period is not in force."""
+        """[month, period]: the demand that is charged; -1 where nothing is."""
+        peak_kw, weights = self._peak_kw(timeline, period, demand_kw), self._weights(timeline)
+        if weights is None:
+            return peak_kw
+        floor_kw = (weights * peak_kw.max(axis=1)).max(axis=1)
+        if self.ratchet:
+            floor_kw = np.maximum(floor_kw, self.ratchet.inherited_kw(timeline))
+        return np.where(peak_kw >= 0, np.maximum(peak_kw, floor_kw[:, None]), peak_kw)
+
+    def _peak_kw(self, timeline: Timeline, period: Ints, demand_kw: Floats) -> Floats:
+        """[month, period]; -1 where the period is not in force."""
         peak_kw = np.full((len(timeline.months), len(self.tiers)), -1.0)
         months = timeline.month_of_step
         firsts, spell_kw = _spells(months * (len(self.tiers) + 1) + period, demand_kw)
@@ -122,13 +174,12 @@ class DemandRate:
         np.maximum.at(
             peak_kw, (months[firsts[charged]], period[firsts[charged]]), spell_kw[charged]
         )
-        if self.ratchet is None:
-            return peak_kw
-        floor_kw = self.ratchet.floor_kw(timeline, peak_kw.max(axis=1))
-        return np.where(peak_kw >= 0, np.maximum(peak_kw, floor_kw[:, None]), peak_kw)
+        return peak_kw
 
     def _share(self, timeline: Timeline) -> Floats:
-        return timeline.days_by_month if self.per_day else timeline.month_coverage
+        if self.per_day:
+            return timeline.days_by_month
+        return timeline.month_coverage / (12 if self.per_year else 1)
 
 
 def _limits(tiers: Tiers) -> Floats:

@@ -93,32 +93,49 @@ class EnergyMeter:
         return np.asarray(totals, dtype=float).reshape(shape)
 
 
-def net_meter(
-    timeline: Timeline, imports: EnergyMeter, exports: EnergyMeter
-) -> tuple[Floats, Floats]:
-    """Offset imports with exports. Gives [month, period] kWh to pay for, and each month's payout.
+@dataclass(frozen=True)
+class Netting:
+    """Exports offset imports of the same period, in the same month or later.
 
-    Exports offset imports of the same period, in the same month or later. Credits of a period
-    whose season has ended serve all periods. What is left after each twelve months, and at the end
-    of the run, is paid at the mean export price of those months.
+    Credits of a period whose season has ended serve all periods. What is left at a true-up is paid
+    at the mean export price since the last. That is after `true_up_month` (1 to 12) or, without
+    one, after each twelve months and at the end of the run.
     """
-    exported = imports.by_period_of(exports)
-    in_force, worth = imports.in_force, exports.cost()
-    owed_kwh, payout = np.zeros_like(imports.kwh), np.zeros(len(timeline.months))
-    for year in billing_years(timeline):
-        bank = np.zeros(imports.kwh.shape[1])
-        for month in range(year.start, year.stop):
-            net = imports.kwh[month] - exported[month] - bank
-            owed, bank = np.maximum(net, 0.0), np.maximum(-net, 0.0)
-            idle = ~in_force[month]
-            moved = min(bank[idle].sum(), owed.sum())
-            if moved > 0:
-                owed *= 1 - moved / owed.sum()
-                bank[idle] *= 1 - moved / bank[idle].sum()
-            owed_kwh[month] = owed
-        if bank.any():
-            payout[year.stop - 1] = bank.sum() * worth[year].sum() / exported[year].sum()
-    return owed_kwh, payout
+
+    true_up_month: int | None = None
+    credit_kwh: tuple[float, ...] = ()
+    """For each period, from before the run."""
+
+    def years(self, timeline: Timeline) -> list[tuple[slice, bool]]:
+        """The months between true-ups, and whether the run reaches the one that ends them."""
+        *whole, last = billing_years(timeline, self.true_up_month)
+        is_due = timeline.calendar_months[-1] + 1 == self.true_up_month and timeline.ends_with_month
+        return [*((year, True) for year in whole), (last, is_due or not self.true_up_month)]
+
+    def settle(
+        self, timeline: Timeline, imports: EnergyMeter, exports: EnergyMeter
+    ) -> tuple[Floats, Floats, "Netting"]:
+        """The [month, period] kWh to pay for, each month's payout, and what is carried on."""
+        exported = imports.by_period_of(exports)
+        in_force, worth = imports.in_force, exports.cost()
+        owed_kwh, payout = np.zeros_like(imports.kwh), np.zeros(len(timeline.months))
+        bank = np.array(self.credit_kwh or np.zeros(imports.kwh.shape[1]))
+        for year, is_settled in self.years(timeline):
+            for month in range(year.start, year.stop):
+                net = imports.kwh[month] - exported[month] - bank
+                owed, bank = np.maximum(net, 0.0), np.maximum(-net, 0.0)
+                idle = ~in_force[month]
+                moved = min(bank[idle].sum(), owed.sum())
+                if moved > 0:
+                    owed *= 1 - moved / owed.sum()
+                    bank[idle] *= 1 - moved / bank[idle].sum()
+                owed_kwh[month] = owed
+            if is_settled and bank.any():
+                kwh = exported[year].sum()
+                price = worth[year].sum() / kwh if kwh else exports.marginal_prices().mean()
+                payout[year.stop - 1], bank = bank.sum() * price, 0 * bank
+        carried = tuple(bank.tolist()) if bank.any() else ()
+        return owed_kwh, payout, Netting(self.true_up_month, carried)
 
 
 def _limits(tiers: Tiers, timeline: Timeline, peak_kw: Floats) -> Floats:

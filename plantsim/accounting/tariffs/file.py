@@ -11,12 +11,13 @@ from typing import Annotated, Any, Self
 from pydantic import Field, StrictBool, model_validator
 
 from plantsim.accounting.tariffs.demand_charge import DemandRate
-from plantsim.accounting.tariffs.energy_charge import EnergyRate
+from plantsim.accounting.tariffs.energy_charge import EnergyRate, Netting
 from plantsim.accounting.tariffs.periods import (
     Amount,
     DemandPeriod,
     EnergyPeriod,
     Holiday,
+    Month,
     WindowSchedule,
     check_windows,
 )
@@ -60,6 +61,7 @@ class TariffSection(Section):
     energy: list[EnergyPeriod] = Field(default=[], max_length=300)
     demand: list[DemandPeriod] = Field(default=[], max_length=100)
     demand_per_kw_month: Amount | None = None
+    demand_per_kw_year: Amount | None = None
     demand_window_minutes: Annotated[Number, Field(ge=1, le=1440)] | None = None
     ratchet_wraps: StrictBool = False
     fixed_per_day: Amount | None = None
@@ -69,6 +71,7 @@ class TariffSection(Section):
     standby_per_kw_month: Amount | None = None
     generation_bonus_per_kwh: Amount | None = None
     net_metering: StrictBool | None = None
+    true_up_month: Month | None = None
     holidays: list[Holiday] = Field(default=[])
 
     @model_validator(mode="after")
@@ -93,6 +96,7 @@ class TariffSection(Section):
 class GridSection(Grid, TariffSection):
     co2_kg_per_kwh: SeriesSpec | None = None
     nox_g_per_mwh: Amount | None = None
+    with_plant: TariffSection | None = None
 
 
 def build_tariff(
@@ -105,6 +109,11 @@ def build_tariff(
     """The tariff of a scenario, whose two price series are already on its timeline."""
     buy, sell = (_plain(timeline, values) for values in (import_price, export_price))
     return on_timeline(_assemble(section, buy, sell, base_dir), timeline)
+
+
+def placed_tariff(section: TariffSection, timeline: Timeline, base_dir: Path) -> Tariff:
+    """A tariff whose price series are still to be read, on a scenario's timeline."""
+    return on_timeline(_unplaced(section, base_dir), timeline)
 
 
 def load_tariff(
@@ -177,6 +186,10 @@ def _assemble(section: TariffSection, buy: PlainPrice, sell: PlainPrice, base_di
             "net_metering needs prices by period, but import_price is a series. Remove it, and "
             "set export_price to the same series to credit exports at the import price."
         )
+    if section.true_up_month and tariff.metering != "net-metering":
+        raise InputError(
+            "true_up_month settles net metering. Set net_metering = true, or remove it."
+        )
     return tariff
 
 
@@ -224,6 +237,8 @@ def _amended(tariff: Tariff, section: TariffSection) -> Tariff:
     demand = [period.build(section.calendar, section.ratchet_wraps) for period in section.demand]
     if section.demand_per_kw_month:
         demand.append(DemandRate(Always(), ((Tier(section.demand_per_kw_month),),)))
+    if price := section.demand_per_kw_year:
+        demand.append(DemandRate(Always(), ((Tier(price),),), per_year=True))
     changes: dict[str, Any] = section.model_dump(
         include={
             "demand_window_minutes",
@@ -237,6 +252,8 @@ def _amended(tariff: Tariff, section: TariffSection) -> Tariff:
         changes["fixed"] = Periodic(section.fixed_per_day or 0.0, section.fixed_per_month or 0.0)
     if section.minimum_per_month is not None:
         changes["minimum"] = Periodic(per_month=section.minimum_per_month)
+    if section.true_up_month:
+        changes["netting"] = Netting(section.true_up_month)
     if section.net_metering:
         changes["metering"] = "net-metering"
     elif section.net_metering is False and tariff.metering == "net-metering":

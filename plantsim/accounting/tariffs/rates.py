@@ -128,10 +128,15 @@ def marginal_price(tiers: Tiers, limits: Floats, use: Floats) -> Floats:
     return np.array([tier.price for tier in tiers])[(use > limits).sum(axis=0)]
 
 
-def billing_years(timeline: Timeline) -> list[slice]:
-    """Twelve months at a time. A year that starts in mid-month touches thirteen."""
-    count = len(timeline.months)
-    starts = [0, *range(12 if timeline.month_coverage[0] == 1 else 13, count, 12)]
+def billing_years(timeline: Timeline, last_month: int | None = None) -> list[slice]:
+    """Twelve months at a time, or up to each `last_month` (1 to 12).
+
+    A year that starts in mid-month touches thirteen.
+    """
+    count, first_length = len(timeline.months), 12 if timeline.month_coverage[0] == 1 else 13
+    if last_month:
+        first_length = (last_month - 1 - int(timeline.calendar_months[0])) % 12 + 1
+    starts = [0, *range(first_length, count, 12)]
     return [slice(*ends) for ends in zip(starts, [*starts[1:], count], strict=True)]
 
 

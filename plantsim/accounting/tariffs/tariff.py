@@ -1,7 +1,8 @@
 """An electricity tariff: the bill it gives, and the linear prices that dispatch plans with."""
 
+from calendar import month_name
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from plantsim.accounting.tariffs.demand_charge import DemandCharge, DemandRate, monthly_peak_kw
-from plantsim.accounting.tariffs.energy_charge import EnergyMeter, EnergyRate, net_meter
+from plantsim.accounting.tariffs.energy_charge import EnergyMeter, EnergyRate, Netting
 from plantsim.accounting.tariffs.rates import (
     Always,
     Tier,
@@ -35,13 +36,15 @@ class Bill:
 
     `monthly` has a row for each calendar month, with the costs `energy`, `demand`, `fixed`,
     `minimum`, `standby`, `export` and `generation_bonus` (credits are negative) and their `total`.
-    `usage` has the same rows, with `import_kwh`, `export_kwh` and `peak_kw`.
+    `usage` has the same rows, with `import_kwh`, `export_kwh` and `peak_kw`. `next_tariff` bills
+    the period that follows: it has the peaks that ratchets carry on, and net-metering credit.
     """
 
     monthly: pd.DataFrame
     usage: pd.DataFrame
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    next_tariff: "Tariff | None" = field(default=None, repr=False)
 
     @property
     def total(self) -> float:
@@ -108,6 +111,13 @@ class Tariff:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     source_files: tuple[Path, ...] = ()
+    netting: Netting = field(default_factory=Netting)
+
+    @property
+    def carries_over(self) -> bool:
+        """Whether a second year with the same flows can have another bill than the first."""
+        ratchets = (rate.ratchet for rate in self._rates)
+        return any(each and not each.wraps for each in ratchets) or bool(self.netting.true_up_month)
 
     def scaled(self, factor: float) -> "Tariff":
         """The tariff with every price and charge, but not the generation bonus, times `factor`."""
@@ -133,9 +143,9 @@ class Tariff:
         imports = EnergyMeter(self.energy, timeline, import_kw, peak_kw)
         exports = EnergyMeter(self.export, timeline, export_kw, peak_kw)
 
-        energy = imports.cost()
+        energy, netting = imports.cost(), self.netting
         if self.metering == "net-metering":
-            owed_kwh, payout = net_meter(timeline, imports, exports)
+            owed_kwh, payout, netting = netting.settle(timeline, imports, exports)
             offset = energy - imports.cost(owed_kwh)
         else:
             offset, payout = np.zeros_like(energy), exports.cost()
@@ -153,8 +163,19 @@ class Tariff:
             _table(timeline, _COST_COLUMNS, [*costs, costs.sum(axis=0)]),
             _table(timeline, _USAGE_COLUMNS, usage),
             (*self.warnings, *self._step_warnings(timeline)),
-            (*self.notes, *self._notes(timeline), *self._export_notes(exports, payout)),
+            (*self.notes, *self._notes(timeline), *self._export_notes(exports, payout, netting)),
+            self._after(timeline, demand_kw, peak_kw, netting),
         )
+
+    def _after(
+        self, timeline: Timeline, demand_kw: Floats, peak_kw: Floats, netting: Netting
+    ) -> "Tariff":
+        if not (netting.true_up_month or any(rate.ratchet for rate in self._rates)):
+            return self
+        ratchet = self.energy.ratchet and self.energy.ratchet.after(timeline, peak_kw)
+        demand = tuple(rate.after(timeline, demand_kw) for rate in self.demand)
+        energy = replace(self.energy, ratchet=ratchet)
+        return replace(self, energy=energy, demand=demand, netting=netting)
 
     def prices(self, timeline: Timeline, typical_import_kw: Floats) -> Prices:
         """Marginal prices, with each tier chosen as `typical_import_kw` would choose it."""
@@ -236,12 +257,16 @@ class Tariff:
                 "in the period in which it starts. Use shorter steps for an exact bill."
             )
 
-    def _export_notes(self, exports: EnergyMeter, payout: Floats) -> Iterator[str]:
+    def _export_notes(self, exports: EnergyMeter, payout: Floats, left: Netting) -> Iterator[str]:
         if exports.kwh.sum() < 1:
             return
         if self.metering == "net-metering":
             fate = "is paid at the export price" if payout.any() else "earns nothing"
-            yield f"Exports offset imports (net metering). Any surplus after twelve months {fate}."
+            month = left.true_up_month
+            when = f"at the end of {month_name[month]}" if month else "after twelve months"
+            yield f"Exports offset imports (net metering). Any surplus {when} {fate}."
+            if kwh := round(sum(left.credit_kwh)):
+                yield f"{kwh:,} kWh of credit is left at the end, and is not in this bill."
         elif not payout.any():
             yield "Exports earn nothing under this tariff. If they should, set export_price."
 
@@ -255,7 +280,8 @@ class Tariff:
                 f"The tariff states no demand window, so demand is the {minutes}-minute mean. "
                 "Set demand_window_minutes to change it."
             )
-        if any(rate.ratchet and not rate.ratchet.wraps for rate in self.demand):
+        ratchets = [rate.ratchet for rate in self.demand if rate.ratchet]
+        if any(not (each.wraps or each.earlier_kw) for each in ratchets):
             yield (
                 "The demand ratchet sees no peaks from before the first month. Set "
                 "ratchet_wraps = true to take the year before as the same as the first."

@@ -124,6 +124,8 @@ def _prices(run: Run) -> Iterator[tuple[str, str]]:
     fuel, grid_co2 = scenario.fuel, scenario.emissions.grid_co2_kg_per_kwh
     if scenario.tariff.name:
         yield "Tariff", scenario.tariff.name
+    if scenario.former_tariff:
+        yield "Tariff without the plant", scenario.former_tariff.name or "another, as set in [grid]"
     yield "Marginal import price", span(table["import_price"].to_numpy(), "per kWh")
     yield "Marginal export price", span(table["export_price"].to_numpy(), "per kWh")
     charges = {

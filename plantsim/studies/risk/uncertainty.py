@@ -40,6 +40,8 @@ class Draw:
                 cooling_kw=loads.cooling_kw * factor["cooling_load"],
             ),
             tariff=scenario.tariff.scaled(factor["electricity_price"]),
+            former_tariff=scenario.former_tariff
+            and scenario.former_tariff.scaled(factor["electricity_price"]),
             fuel=replace(
                 fuel,
                 chp_price_lhv=fuel.chp_price_lhv * factor["fuel_price"],
