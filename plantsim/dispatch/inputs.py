@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-from plantsim.accounting.tariffs.tariff import Prices
+from plantsim.accounting.tariffs.tariff import Prices, Tariff
 from plantsim.common.arrays import Floats
 from plantsim.network.flatten import flatten
 from plantsim.network.network import EnergyPrices, Network
@@ -18,7 +18,9 @@ Progress = Callable[[int, int], None]
 @dataclass(frozen=True, eq=False)
 class DispatchInputs:
     network: Network
+    tariff: Tariff
     prices: Prices
+    """The tariff's, at the margin of the site's own use."""
     fuel_price_lhv: Mapping[Burns, Floats]
     """Per kWh in each step, the carbon price included."""
     overhaul_per_run_hour: tuple[float, ...]

@@ -63,7 +63,9 @@ class Simulator:
             finance.overhaul_per_run_hour(group.machine.rated_kw) if finance else 0.0
             for group in network.groups
         )
-        return DispatchInputs(network, prices, fuel_prices, overhauls, self._progress)
+        return DispatchInputs(
+            network, scenario.tariff, prices, fuel_prices, overhauls, self._progress
+        )
 
     @cached_property
     def _baseline(self) -> Accounts:
