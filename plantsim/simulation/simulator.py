@@ -70,7 +70,8 @@ class Simulator:
     @cached_property
     def _baseline(self) -> Accounts:
         scenario, bare = self.scenario, self.scenario.plant.baseline()
-        inputs = replace(self.inputs, network=bare.network(scenario.site, ()))
+        network = bare.network(scenario.site, ())
+        inputs = replace(self.inputs, network=network, overhaul_per_run_hour=())
         # Prices bear on the baseline's flows only through a converter on a surplus.
         is_priced = SURPLUS in map(role_of, inputs.network.parts)
         prices = inputs.prices.import_price if is_priced else None
