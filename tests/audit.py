@@ -105,6 +105,15 @@ def is_on(table, name):
     return table[f"{name}_status"].isin(["running", "starting"]).to_numpy()
 
 
+def is_islanded(result):
+    times, events = result.timeseries.time, result.events
+    begun, ended = (
+        times.isin(events.time[events.event == f"grid outage {edge}"]).to_numpy().cumsum()
+        for edge in ("start", "end")
+    )
+    return begun > ended
+
+
 def _check_units(result):
     table, scenario = result.timeseries, result.scenario
     hours, units = scenario.timeline.step_hours, unit_groups(result)
@@ -113,7 +122,7 @@ def _check_units(result):
         np.testing.assert_allclose(table[f"chp_{part}"], total, atol=TOLERANCE_KW)
     assert (table.units_on == sum(is_on(table, name) for name in units)).all()
     envelopes = {group: group.machine.envelope(scenario.conditions) for group in units.values()}
-    islanded = result.summary["grid_outage_hours"] > 0
+    islanded = is_islanded(result)
     events = result.events[result.events.event == "stop"]
     stops = {(event.unit, event.time): event.detail for event in events.itertuples()}
     for name, group in units.items():
@@ -128,8 +137,9 @@ def _check_units(result):
             if running:
                 cause = stops[name, table.time.iloc[end]]
                 tripped = cause in ("failure", "grid outage") or (
-                    islanded and cause == "export limit"
+                    islanded.any() and cause == "export limit"
                 )
+                tripped |= islanded[first] and cause in ("maintenance", "weather")
                 needed = group.start_hours + group.min_up_hours
                 assert tripped or (end - first) * hours >= needed - 1e-9, (name, first, "min up")
             elif first:

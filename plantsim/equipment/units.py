@@ -43,6 +43,7 @@ class UnitSection(Section):
     nox_g_per_mwh: Amount | None = None
     can_island: StrictBool = False
     maintenance: list[Maintenance] = Field(default=[])
+    maintenance_waits_for_grid: StrictBool = False
     service_every_run_hours: Interval | None = None
     service_hours: Hours | None = None
     overhaul_every_run_hours: Interval | None = None

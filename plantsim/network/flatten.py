@@ -119,6 +119,7 @@ def _fill_units(state: State, network: Network, data: _Data) -> None:
             record[key] = getattr(group, key)
         record["first_unit"], record["end_unit"] = first, end
         record["row_at"] = data.series(envelope.row_of_step)
+        record["can_run_at"] = data.series(envelope.can_run)
         record["tables_at"] = data.table(envelope.power_kw, envelope.fuel_lhv_kw, envelope.heat_kw)
         record["table_size"], record["points"] = envelope.power_kw.size, envelope.power_kw.shape[1]
         record["hold_steps"] = timeline.steps_in(group.hold_hours)

@@ -109,6 +109,8 @@ class GroupState:
     first_unit: int
     end_unit: int
     row_at: int
+    can_run_at: int
+    """1 where the weather lets its units run."""
     tables_at: int
     """Its envelope: all rows of power, then of fuel, then of heat."""
     table_size: int

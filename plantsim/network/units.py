@@ -40,6 +40,7 @@ class UnitGroup:
     can_island: bool = False
     maintenance: tuple[tuple[Span, ...], ...] = ()
     """Calendar maintenance of each unit; empty if the group has none."""
+    maintenance_waits_for_grid: bool = False
     services: tuple[Service, ...] = ()
     hours_since_overhaul: float = 0.0
     mean_hours_between_failures: float | None = None

@@ -10,21 +10,27 @@ import numpy as np
 from simpy.events import ProcessGenerator
 
 from plantsim.common.timeline import Span, Timeline
-from plantsim.dispatch.reasons import FAILURE, GRID_OUTAGE, MAINTENANCE, REASONS
+from plantsim.dispatch.reasons import FAILURE, GRID_OUTAGE, MAINTENANCE
 from plantsim.equipment.grid import Grid
 from plantsim.network.state import State
 from plantsim.simulation.clock import Clock
+from plantsim.simulation.service_queue import ServiceQueue
 from plantsim.simulation.unit_use import UnitUse
 
 _UNIT_STREAM, _GRID_STREAM = 0, 1
 
 
-def schedule_unit_outages(clock: Clock, unit: UnitUse, kind: int, number: int, seed: int) -> None:
+def schedule_unit_outages(
+    clock: Clock, queue: ServiceQueue, unit: UnitUse, kind: int, number: int, seed: int
+) -> None:
     """`kind` is the place of the unit's group in the plant, and `number` its own in the group."""
     group = unit.group
     if group.maintenance:
         spans = _merged(group.maintenance[number])
-        clock.env.process(_unit_out(clock, unit, spans, MAINTENANCE, "by calendar"))
+        if group.maintenance_waits_for_grid:
+            clock.env.process(_request_maintenance(clock, queue, unit, spans))
+        else:
+            clock.env.process(_unit_out(clock, unit, spans, MAINTENANCE, "by calendar"))
     if group.mean_hours_between_failures:
         hours = group.mean_hours_between_failures, group.mean_repair_hours
         spans = _merged(_drawn(clock.timeline, (seed, _UNIT_STREAM, kind, number), *hours))
@@ -32,18 +38,20 @@ def schedule_unit_outages(clock: Clock, unit: UnitUse, kind: int, number: int, s
 
 
 def grid_process(
-    clock: Clock, spans: Sequence[Span], state: State, units: Sequence[UnitUse]
+    clock: Clock, spans: Sequence[Span], state: State, units: Sequence[UnitUse], queue: ServiceQueue
 ) -> ProcessGenerator:
     dependent = [unit for unit in units if not unit.group.can_island]
     for first, end in spans:
         yield clock.at_step(first)
         clock.log("grid", "grid outage start")
         state.site["grid_up"] = False
+        queue.note_grid(is_up=False)
         for unit in dependent:
             unit.take_out(GRID_OUTAGE)
         yield clock.at_step(end)
         clock.log("grid", "grid outage end")
         state.site["grid_up"] = True
+        queue.note_grid(is_up=True)
         for unit in dependent:
             unit.bring_back(GRID_OUTAGE)
 
@@ -61,11 +69,15 @@ def _unit_out(
 ) -> ProcessGenerator:
     for first, end in spans:
         yield clock.at_step(first)
-        clock.log(unit.name, f"{REASONS[cause]} start", detail)
-        unit.take_out(cause)
-        yield clock.at_step(end)
-        clock.log(unit.name, f"{REASONS[cause]} end")
-        unit.bring_back(cause)
+        yield from unit.stay_out(cause, end, detail)
+
+
+def _request_maintenance(
+    clock: Clock, queue: ServiceQueue, unit: UnitUse, spans: Sequence[Span]
+) -> ProcessGenerator:
+    for first, end in spans:
+        yield clock.at_step(first)
+        queue.request_maintenance(unit, end - first)
 
 
 def _drawn(

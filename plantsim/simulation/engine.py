@@ -15,6 +15,7 @@ from plantsim.network.columns import IMPORT_ROW, blank_rows, named_flows
 from plantsim.network.network import Network
 from plantsim.simulation.clock import Clock, LoggedEvent
 from plantsim.simulation.disturbances import grid_process, schedule_unit_outages
+from plantsim.simulation.service_queue import ServiceQueue
 from plantsim.simulation.stepping import (
     IS_RUNNING,
     IS_STARTING,
@@ -69,13 +70,16 @@ class _Engine:
         network, self._state, self._controller = inputs.network, inputs.first_state(), controller
         self.clock = clock = Clock(network.timeline)
         self.recording = Recording.blank(blank_rows(network), len(self._state.units))
-        units: list[UnitUse] = []
-        for kind, group in enumerate(network.groups):
-            for number in range(group.count):
-                units.append(UnitUse(clock, self._state, len(units), group))
-                schedule_unit_outages(clock, units[-1], kind, number, seed)
-        self._serviced = [unit for unit in units if unit.group.services]
-        clock.env.process(grid_process(clock, outages, self._state, units))
+        kinds = list(enumerate(network.groups))
+        places = [(kind, number) for kind, group in kinds for number in range(group.count)]
+        units = [
+            UnitUse(clock, self._state, position, network.groups[kind])
+            for position, (kind, _) in enumerate(places)
+        ]
+        self._queue = ServiceQueue(clock, units)
+        for unit, (kind, number) in zip(units, places, strict=True):
+            schedule_unit_outages(clock, self._queue, unit, kind, number, seed)
+        clock.env.process(grid_process(clock, outages, self._state, units, self._queue))
         clock.env.process(self._switch_controller())
         clock.env.process(self._operate())
 
@@ -90,7 +94,7 @@ class _Engine:
         grid_up, import_kw = state.site["grid_up"], recording.flows[IMPORT_ROW]
         while True:
             yield clock.settled_at_step(step)
-            if sum(unit.begin_services() for unit in self._serviced):
+            if self._queue.begin_due():
                 continue  # a service that takes no time ends before the step is decided
             given, end = _ISLAND, clock.next_event_step
             if grid_up[0]:

@@ -43,17 +43,19 @@ def refresh(state: State, unit: UnitState) -> bool:
     unit.fuel_factor = 1 + group.fuel_rise_per_1000_hours * wear
 
     until = value_at(data, unit.available_until_at, step)
-    is_stopped = unit.is_on and until == step
+    # Calendar maintenance comes by `out_for`, as it may have been put off.
+    is_bad_weather = not value_at(data, group.can_run_at, step)
+    is_stopped = unit.is_on and is_bad_weather
     if is_stopped:
         stop(unit, group, step, site.step_seconds)
     unit.blocked_by = NO_REASON
     if unit.out_for:
         unit.blocked_by = unit.out_for
-    elif until == step:
+    elif is_bad_weather:
         unit.blocked_by = WEATHER
     elif step < unit.resting_until_step:
         unit.blocked_by = COOLING_DOWN if second < unit.cool_second else MIN_DOWN_TIME
-    elif not unit.is_on and until < step + group.hold_steps:
+    elif site.grid_up and not unit.is_on and step < until < step + group.hold_steps:
         unit.blocked_by = DUE_OUT
     unit.can_run = unit.blocked_by == NO_REASON
     unit.must_run = unit.is_on and step < unit.held_until_step

@@ -35,19 +35,46 @@ class UnitUse:
         self._out_for.remove(cause)
         self._show_cause()
 
-    def begin_services(self) -> bool:
-        """Those that are due. Says whether there were any."""
-        if not is_due_for_service(self._unit, self._clock.step):
-            return False
+    def stay_out(self, cause: int, end_step: int, detail: str) -> ProcessGenerator:
+        self._clock.log(self.name, f"{REASONS[cause]} start", detail)
+        self.take_out(cause)
+        yield self._clock.at_step(end_step)
+        self._clock.log(self.name, f"{REASONS[cause]} end")
+        self.bring_back(cause)
+
+    @property
+    def is_due(self) -> bool:
+        """For a service by run hours that has not been postponed."""
+        return bool(is_due_for_service(self._unit, self._clock.step))
+
+    @property
+    def free_step(self) -> int:
+        """The first in which its minimum up time lets it stop."""
+        return int(self._unit["held_until_step"]) if self._unit["is_on"] else 0
+
+    @property
+    def service_steps(self) -> int:
+        """How long the services that are due would take. They are done side by side."""
+        return self._clock.timeline.steps_in(max(each.hours for each in self._due()))
+
+    def postpone_services(self) -> str:
+        """Let the kernel run on until `begin_services`. Gives the name of the longest."""
+        self._unit["service_at_hours"] = float("inf")
+        return max(self._due(), key=lambda each: each.hours).name
+
+    def begin_services(self) -> None:
         run_hours = float(self._unit["run_hours"])
-        for service in [each for each, at in self._due_at.items() if at - run_hours < DUE_HOURS]:
+        for service in self._due():
             self.take_out(REASONS.index(service.name))
             self._due_at[service] = run_hours + service.every_run_hours
             if service.restores_performance:
                 self._unit["overhauled_at_hours"] = run_hours
             self._clock.env.process(self._undergo(service, run_hours))
         self._set_next_service()
-        return True
+
+    def _due(self) -> list[Service]:
+        run_hours = self._unit["run_hours"]
+        return [each for each, at in self._due_at.items() if at - run_hours < DUE_HOURS]
 
     def _undergo(self, service: Service, run_hours: float) -> ProcessGenerator:
         clock = self._clock

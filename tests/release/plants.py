@@ -6,7 +6,7 @@ Never change what a name gives: the figures beside this file were recorded for i
 import numpy as np
 import pandas as pd
 
-from plantsim import Decision, build_scenario, simulate
+from plantsim import Decision, build_scenario, simulate, vary
 
 RULES = ("base-load", "follow-electric", "follow-heat", "follow-both", "peak-shave", "schedule")
 OPTIMISERS = ("economic", "rolling", "optimal")
@@ -128,6 +128,21 @@ def plant(seed):
             "finance": {"capital_per_kw": 2500, "store_per_kwh": 40, "tax_rate": pick(0, 0.26)},
         }
     )
+
+
+def undisturbed(scenario):
+    """With no work by run hours and no grid outages."""
+    work = (
+        "service_every_run_hours",
+        "service_hours",
+        "overhaul_every_run_hours",
+        "overhaul_hours",
+    )
+    keys = [
+        *(f"units.{kind}.{key}" for kind in range(len(scenario.plant.groups)) for key in work),
+        *("grid.mean_hours_between_outages", "grid.mean_outage_hours"),
+    ]
+    return vary(scenario, dict.fromkeys(keys))
 
 
 def total_power(now):
