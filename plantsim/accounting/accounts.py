@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from plantsim.accounting.finance.cash_flow import Operation
+from plantsim.accounting.finance.operation import Operation
 from plantsim.accounting.fuel import FuelTerms
 from plantsim.accounting.tariffs.tariff import COSTS, Bill, Tariff
 from plantsim.common.arrays import Floats
@@ -108,7 +108,9 @@ class Accountant:
     def _energy(self, network: Network, flows: Mapping[str, Floats]) -> dict[str, Floats]:
         kwh = {f"{key}h": self._by_month(kw) for key, kw in flows.items() if key.endswith("_kw")}
         stored = sum(
-            kwh[f"{part.name}_charge_kwh"] - kwh[f"{part.name}_discharge_kwh"]
+            kwh[f"{part.name}_charge_kwh"]
+            - kwh[f"{part.name}_discharge_kwh"]
+            + self._first_content_kwh(part, flows[f"{part.name}_level_kwh"])
             for part in network.parts
             if isinstance(part, Storage) and part.bus == HEAT
         )
@@ -119,6 +121,21 @@ class Accountant:
             "useful_heat_kwh": kwh["chp_heat_kwh"] - kwh["heat_dumped_kwh"] - stored,
             "unserved_kwh": np.sum(unserved, axis=0),
         }
+
+    def _first_content_kwh(self, store: Storage, level_kwh: Floats) -> Floats | float:
+        """What a store gives in each month of the content it began with, which no unit made.
+
+        That content is drawn last: left = min(left before x retention, level).
+        """
+        if not store.initial_kwh:
+            return 0.0
+        retention = store.retention(self.timeline.step_hours)
+        decay = np.log(retention) * np.arange(len(level_kwh) + 1)
+        with np.errstate(divide="ignore"):  # in logarithms, as a year's decay can underflow
+            undecayed = np.log(np.append(store.initial_kwh, level_kwh)) - decay
+        left_kwh = np.exp(np.minimum.accumulate(undecayed) + decay)
+        drawn_kwh = left_kwh[:-1] * retention - left_kwh[1:]
+        return self.timeline.sum_by_month(drawn_kwh) * store.discharge_efficiency
 
     def _running_costs(
         self, network: Network, flows: Mapping[str, Floats], units: UnitActivity
@@ -196,4 +213,5 @@ def as_operation(
         boiler_fuel_saving=saved("boiler_fuel_cost"),
         co2_avoided_kg=float(np.nan_to_num(totals["co2_avoided_kg"])),
         run_hours=tuple(units.run_hours.sum(axis=1).tolist()),
+        generation_bonus=totals["generation_bonus"],
     )

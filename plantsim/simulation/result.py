@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from plantsim.accounting.finance.cash_flow import Operation
+from plantsim.accounting.finance.operation import Operation
 from plantsim.simulation.scenario import Scenario
 
 RESULT_FORMAT = 1

@@ -7,7 +7,7 @@ from typing import Any
 
 from plantsim.accounting.accounts import Emissions
 from plantsim.accounting.finance.capital import PlantSize, Purchase
-from plantsim.accounting.finance.cash_flow import Finance
+from plantsim.accounting.finance.terms import Finance
 from plantsim.accounting.fuel import FuelTerms
 from plantsim.accounting.indicators import SeparateProduction
 from plantsim.accounting.tariffs.tariff import Tariff
@@ -71,7 +71,9 @@ class Scenario:
             for each in self.plant.devices
             if each.size and each.bought
         )
-        return PlantSize(self.plant.unit_kw, devices)
+        groups = self.plant.groups
+        ages = tuple(group.hours_since_overhaul for group in groups for _ in range(group.count))
+        return PlantSize(self.plant.unit_kw, devices, ages)
 
 
 def check_scenario(scenario: object) -> None:

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from plantsim.accounting.accounts import Accountant, Accounts, as_operation
-from plantsim.accounting.finance.cash_flow import Appraisal, Operation, appraise
+from plantsim.accounting.finance.cash_flow import Appraisal, appraise
+from plantsim.accounting.finance.operation import Operation
 from plantsim.accounting.indicators import indicators
 from plantsim.common.arrays import Floats
 from plantsim.common.version import __version__
@@ -90,7 +91,8 @@ def bill_run(
     }
     summary = {key: _known(value) for key, value in summary.items()}
     warnings += run_warnings(scenario, trace, tables, summary)
-    warnings += appraisal.warnings if appraisal else []
+    if appraisal:
+        notes, warnings = notes + appraisal.notes, warnings + appraisal.warnings
     summary |= {"notes": list(dict.fromkeys(notes)), "warnings": list(dict.fromkeys(warnings))}
     return BilledRun(scenario, summary, trace, tables, months, peaks, operation, appraisal)
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from plantsim.accounting.finance.cash_flow import SHORTEST_RUN_HOURS, Finance
+from plantsim.accounting.finance.operation import SHORTEST_RUN_HOURS
+from plantsim.accounting.finance.terms import Finance
 from plantsim.common.errors import InputError
 from plantsim.common.version import __version__
 from plantsim.dispatch.strategies import Strategy, strategy_name

@@ -7,8 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from plantsim.accounting.finance.capital import PlantSize, Purchase
-from plantsim.accounting.finance.cash_flow import Operation, appraise
+from plantsim.accounting.finance.cash_flow import appraise
 from plantsim.accounting.finance.depreciation import MACRS_MULTIPLES, macrs_shares
+from plantsim.accounting.finance.operation import Operation
 from plantsim.accounting.finance.returns import payback_years
 from plantsim.common.errors import InputError
 from plantsim.readers.checking import check
@@ -51,7 +52,7 @@ def test_full_terms_match_numpy_financial_and_the_columns_add_up():
     assert table.loc[:, "capital":"tax_credit"].sum(axis=1).tolist() == pytest.approx(table["net"])
     assert appraisal.summary["npv"] == pytest.approx(npf.npv(0.06, table["net"]))
     assert appraisal.summary["irr"] == pytest.approx(npf.irr(table["net"]))
-    assert table["depreciation"].sum() == pytest.approx(450e3)
+    assert table["depreciation"].sum() == pytest.approx(450e3 * (1 - 0.1 / 2))
 
 
 def test_a_loss_has_no_rate_of_return_and_no_payback():
@@ -166,6 +167,15 @@ def test_a_few_hours_give_no_figures():
         ({"overhaul_every_run_hours": 40000}, "overhaul_per_kw"),
         ({"depreciation": "macrs", "depreciation_years": 6}, "no 6-year class"),
         ({"capital_cost": None, "capital_curve": {"kw": [2, 1], "per_kw": [1, 1]}}, "must rise"),
+        ({"replacements": [{"cost": 5}]}, "replacements.0.*set one of years"),
+        ({"replacements": [{"every_years": 5}]}, "Set cost or cost_per_kw"),
+        ({"replacements": [{"cost": 5, "years": [2035]}]}, "replacements.0.years"),
+        ({"replacements": [{"cost": 5, "years": [21]}]}, "after the project's 20 years"),
+        ({"replacements": [{"cost": 5, "years": [3, 3]}]}, "twice"),
+        ({"avoided_capital": 5, "avoided_capital_year": 20}, "Give an earlier year"),
+        ({"avoided_capital_year": 2}, "Set avoided_capital"),
+        ({"generation_bonus_escalation": 2}, "0.06 for 6%"),
+        ({"generation_bonus_cap_per_year": 0}, "generation_bonus_cap_per_year"),
         ({"taxrate": 0.2}, "tax_rate"),
     ],
 )

@@ -19,6 +19,8 @@ class PlantSize:
 
     unit_kw: tuple[float, ...]
     devices: tuple[Purchase, ...] = ()
+    hours_since_overhaul: tuple[float, ...] = field(default=(), compare=False)
+    """Of each unit, or none if all are new."""
 
     @property
     def total_kw(self) -> float:

@@ -1,23 +1,29 @@
-"""From one simulated year to a project's cash flow and its figures of merit."""
+"""From the years of a plant's operation to its cash flow and figures of merit."""
 
-import math
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from plantsim.accounting.finance.capital import Capital, PlantSize
-from plantsim.accounting.finance.depreciation import Method, depreciation_shares
+from plantsim.accounting.finance.capital import PlantSize
+from plantsim.accounting.finance.depreciation import depreciation_shares
+from plantsim.accounting.finance.operation import (
+    YEAR_HOURS,
+    Operation,
+    is_too_short,
+    whole_years,
+    years_in_run,
+)
 from plantsim.accounting.finance.returns import (
     break_even_rates,
     discounted,
     payback_years,
     present_value,
 )
+from plantsim.accounting.finance.terms import Finance
 from plantsim.common.arrays import Floats
 
-YEAR_HOURS = 8760
-SHORTEST_RUN_HOURS = 24
 FIGURES = (
     "annual_saving",
     "npv",
@@ -27,80 +33,8 @@ FIGURES = (
     "electricity_cost_per_kwh",
     "co2_cost_per_tonne",
 )
-OPERATING_COLUMNS = (
-    "electricity_saving",
-    "fuel_saving",
-    "carbon_saving",
-    "variable_om",
-    "fixed_om",
-    "overhauls",
-)
-
-
-@dataclass(frozen=True)
-class Finance:
-    """The terms of a project. The fields mean what the keys of [finance] do."""
-
-    capital: Capital
-    years: int
-    discount_rate: float
-    fixed_om_per_year: float
-    fixed_om_per_kw_year: float
-    overhaul_every_run_hours: float | None
-    overhaul_cost: float
-    overhaul_per_kw: float
-    electricity_escalation: float
-    fuel_escalation: float
-    carbon_escalation: float
-    om_escalation: float
-    escalate_first_year: bool
-    grant: float
-    grant_per_kw: float
-    grant_fraction: float
-    tax_credit: float
-    tax_rate: float
-    depreciation: Method
-    depreciation_years: int | None
-    bonus_depreciation: float
-    depreciable_fraction: float
-
-    def overhaul_per_run_hour(self, rated_kw: float) -> float:
-        """What an hour of running uses up of a unit's next overhaul."""
-        cost = self.overhaul_cost + self.overhaul_per_kw * rated_kw
-        return cost / (self.overhaul_every_run_hours or math.inf)
-
-    def growth(self, rate: float) -> Floats:
-        """For years 0 to `years`, the multiple of the simulated year's prices. Year 0 has none."""
-        exponent = np.arange(self.years) + self.escalate_first_year
-        return np.concatenate([[0.0], (1.0 + rate) ** exponent])
-
-
-@dataclass(frozen=True)
-class Operation:
-    """Totals over a run. The savings are against the baseline, and negative for an added cost."""
-
-    hours: float
-    electricity_saving: float
-    fuel_saving: float
-    carbon_saving: float = 0.0
-    om_cost: float = 0.0
-    chp_power_kwh: float = 0.0
-    chp_fuel_cost: float = 0.0
-    boiler_fuel_saving: float = 0.0
-    co2_avoided_kg: float = 0.0
-    run_hours: tuple[float, ...] = ()
-
-    @property
-    def saving(self) -> float:
-        return self.electricity_saving + self.fuel_saving + self.carbon_saving - self.om_cost
-
-    def per_year(self, years: float) -> "Operation":
-        totals = {
-            field.name: getattr(self, field.name) / years
-            for field in fields(self)
-            if field.name != "run_hours"
-        }
-        return replace(self, **totals, run_hours=tuple(each / years for each in self.run_hours))
+SAVINGS = ("electricity_saving", "generation_bonus", "fuel_saving", "carbon_saving")
+UPKEEP = ("variable_om", "fixed_om", "overhauls", "replacements")
 
 
 @dataclass(frozen=True)
@@ -110,21 +44,21 @@ class Appraisal:
     summary: dict[str, float | None]
     cashflow: pd.DataFrame
     warnings: list[str]
+    notes: list[str] = field(default_factory=list)
 
 
-def appraise(finance: Finance, plant: PlantSize, year: Operation) -> Appraisal:
+def appraise(finance: Finance, plant: PlantSize, run: Operation) -> Appraisal:
     """Repeat the run's mean year over the project's life."""
-    capital = finance.capital.cost(plant)
-    years, warnings = years_in_run(year.hours)
-    warnings += finance.capital.warnings(plant)
+    capital, first = finance.capital.cost(plant), run.per_year(years_in_run(run.hours))
+    years = [first] * finance.years
+    warnings = [*_length_warnings(run.hours), *finance.capital.warnings(plant)]
     offered = finance.grant + finance.grant_per_kw * plant.total_kw
     offered += finance.grant_fraction * capital
     if offered > capital:
         warnings.append(f"The grants exceed the capital cost, so {capital:,.0f} is counted.")
-    year = year.per_year(years)
-    flows = _cash_flows(finance, plant, year, capital, min(offered, capital))
+    flows = _cash_flows(finance, plant, years, capital, min(offered, capital))
     cashflow = pd.DataFrame({"year": np.arange(finance.years + 1), **flows})
-    if year.hours * years < SHORTEST_RUN_HOURS - 1:  # a day with a clock change has 23 hours
+    if is_too_short(run.hours):
         return Appraisal(
             {"capital_cost": capital, **dict.fromkeys(FIGURES)}, cashflow[:0], warnings
         )
@@ -134,63 +68,94 @@ def appraise(finance: Finance, plant: PlantSize, year: Operation) -> Appraisal:
             "The cash flow changes sign more than once and has several rates of return. "
             "The highest is given: judge by the NPV."
         )
+    unpaid = _by_year(years, "generation_bonus") * (1 - _bonus_shares(finance, plant, years))
+    if unpaid[1]:
+        warnings.append(
+            f"The first year's bill has a generation bonus of {years[0].generation_bonus:,.0f}, "
+            f"and dispatch counts on all of it. {unpaid[1]:,.0f} of that is over the cap, and is "
+            "left out of annual_saving and the cash flow."
+        )
     summary = {
         "capital_cost": capital,
-        "annual_saving": year.saving,
+        "annual_saving": first.saving - float(unpaid[1]),
         "npv": float(flows["discounted"].sum()),
         "irr": rates[0] if rates else None,
         "payback_years": payback_years(flows["net"]),
         "discounted_payback_years": payback_years(flows["discounted"]),
-        "electricity_cost_per_kwh": _electricity_cost(finance, year, flows),
-        "co2_cost_per_tonne": _co2_cost(finance, year, flows),
+        "electricity_cost_per_kwh": _electricity_cost(finance, years, flows),
+        "co2_cost_per_tonne": _co2_cost(finance, years, flows),
     }
-    return Appraisal(summary, cashflow, warnings)
+    return Appraisal(summary, cashflow, warnings, list(_notes(finance, first)))
 
 
-def years_in_run(hours: float) -> tuple[float, list[str]]:
-    """How many years a run counts as, and a warning unless it is one whole year."""
-    whole = round(hours / YEAR_HOURS)
-    leap_days = range(math.ceil(whole / 4) + 1)
-    # A year that starts near a clock change can be an hour long or short.
-    if whole and any(abs(hours - whole * YEAR_HOURS - 24 * days) <= 1 for days in leap_days):
-        several = f"The run is {whole} years long: the cash flow is annualised to their mean."
-        return whole, [several] if whole > 1 else []
-    if hours < SHORTEST_RUN_HOURS - 1:
-        warning = "The run is under a day long and cannot be annualised: it has no NPV or payback."
-    else:
-        warning = (
-            f"The run is {hours / 24:,.4g} days long, not a whole year: the cash flow is "
-            f"annualised (times {YEAR_HOURS / hours:.3g}), which ignores the seasons."
+def _length_warnings(hours: float) -> Iterator[str]:
+    cure = "Run a whole year before you decide."
+    if (whole := whole_years(hours)) > 1:
+        yield f"The run is {whole} years long: the cash flow is annualised to their mean."
+    elif is_too_short(hours):
+        yield (
+            "The run is under a day long and cannot be annualised: it has no NPV or payback. "
+            + cure
         )
-    return hours / YEAR_HOURS, [f"{warning} Run a whole year before you decide."]
+    elif not whole:
+        yield (
+            f"The run is {hours / 24:,.4g} days long, not a whole year: the cash flow is "
+            f"annualised (times {YEAR_HOURS / hours:.3g}), which ignores the seasons. {cure}"
+        )
+
+
+def _notes(finance: Finance, first: Operation) -> Iterator[str]:
+    if finance.depreciable_fraction is None and finance.depreciable_share < 1 and finance.tax_rate:
+        yield (
+            f"Half of the tax credit comes off the MACRS basis, so {finance.depreciable_share:.1%} "
+            "of it is depreciated. Set finance.depreciable_fraction for another share."
+        )
+    has_end = finance.generation_bonus_years or finance.generation_bonus_full_load_hours
+    if first.generation_bonus and not has_end:
+        yield (
+            f"The generation bonus is paid in all {finance.years} years. Set "
+            "finance.generation_bonus_years if it ends sooner."
+        )
+
+
+def _by_year(years: Sequence[Operation], name: str) -> Floats:
+    """From year 0, in which nothing runs."""
+    return np.array([0.0, *(getattr(year, name) for year in years)])
 
 
 def _cash_flows(
-    finance: Finance, plant: PlantSize, year: Operation, capital: float, grant: float
+    finance: Finance, plant: PlantSize, years: Sequence[Operation], capital: float, grant: float
 ) -> dict[str, Floats]:
     """Money in is positive. The columns up to `tax_credit` add up to `net`."""
-    today, first_year = np.eye(2, finance.years + 1)
-    om_growth = finance.growth(finance.om_escalation)
+    only_in, growth = np.eye(finance.years + 1), finance.growth
+    om_growth, bonus = growth(finance.om_escalation), _by_year(years, "generation_bonus")
     fixed_om = finance.fixed_om_per_year + finance.fixed_om_per_kw_year * plant.total_kw
+    replacements = np.zeros(finance.years + 1)
+    for each in finance.replacements:
+        replacements[list(each.years)] += each.cost + each.cost_per_kw * plant.total_kw
     flows = {
-        "capital": -capital * today,
-        "grant": grant * today,
-        "electricity_saving": year.electricity_saving
-        * finance.growth(finance.electricity_escalation),
-        "fuel_saving": year.fuel_saving * finance.growth(finance.fuel_escalation),
-        "carbon_saving": year.carbon_saving * finance.growth(finance.carbon_escalation),
-        "variable_om": -year.om_cost * om_growth,
+        "capital": -capital * only_in[0],
+        "grant": grant * only_in[0],
+        "avoided_capital": finance.avoided_capital * only_in[finance.avoided_capital_year],
+        "electricity_saving": (_by_year(years, "electricity_saving") - bonus)
+        * growth(finance.electricity_escalation),
+        "generation_bonus": bonus
+        * _bonus_shares(finance, plant, years)
+        * growth(finance.generation_bonus_escalation),
+        "fuel_saving": _by_year(years, "fuel_saving") * growth(finance.fuel_escalation),
+        "carbon_saving": _by_year(years, "carbon_saving") * growth(finance.carbon_escalation),
+        "variable_om": -_by_year(years, "om_cost") * om_growth,
         "fixed_om": -fixed_om * om_growth,
-        "overhauls": -_overhaul_costs(finance, plant, year) * om_growth,
+        "overhauls": -_overhaul_costs(finance, plant, years) * om_growth,
+        "replacements": -replacements * om_growth,
     }
     basis = capital - grant
-    period = finance.depreciation_years or (5 if finance.depreciation == "macrs" else finance.years)
-    depreciation = (basis * finance.depreciable_fraction) * depreciation_shares(
-        finance.depreciation, period, bonus=finance.bonus_depreciation, years=finance.years
-    )
-    profit = np.sum([flows[name] for name in OPERATING_COLUMNS], axis=0) - depreciation
+    depreciation = basis * finance.depreciable_share * _written_off(finance, 0)
+    # What is not bought is not depreciated either.
+    depreciation -= finance.avoided_capital * _written_off(finance, finance.avoided_capital_year)
+    profit = np.sum([flows[name] for name in (*SAVINGS, *UPKEEP)], axis=0) - depreciation
     flows["tax"] = -finance.tax_rate * profit
-    flows["tax_credit"] = finance.tax_credit * basis * first_year
+    flows["tax_credit"] = finance.tax_credit * basis * only_in[1]
     net = np.sum(list(flows.values()), axis=0)
     present = discounted(net, finance.discount_rate)
     flows |= {
@@ -203,36 +168,67 @@ def _cash_flows(
     return {name: values + 0.0 for name, values in flows.items()}  # no negative zeros
 
 
-def _overhaul_costs(finance: Finance, plant: PlantSize, year: Operation) -> Floats:
-    """A unit is overhauled in the year in which it runs past a multiple of the interval."""
-    costs = np.zeros(finance.years + 1)
-    if finance.overhaul_every_run_hours is None:
+def _written_off(finance: Finance, bought_in: int) -> Floats:
+    """The share of a purchase that is depreciated in each year."""
+    period = finance.depreciation_years or (5 if finance.depreciation == "macrs" else finance.years)
+    shares = np.zeros(finance.years + 1)
+    shares[bought_in:] = depreciation_shares(
+        finance.depreciation,
+        period,
+        bonus=finance.bonus_depreciation,
+        years=finance.years - bought_in,
+    )
+    return shares
+
+
+def _bonus_shares(finance: Finance, plant: PlantSize, years: Sequence[Operation]) -> Floats:
+    """The share of each year's generation bonus that its term and caps let be paid."""
+    shares, made_kwh = np.ones(finance.years + 1), 0.0
+    growth, cap = (
+        finance.growth(finance.generation_bonus_escalation),
+        finance.generation_bonus_cap_per_year,
+    )
+    for number, year in enumerate(years, 1):
+        if year.generation_bonus:
+            left_kwh = finance.bonus_kwh_left(number, made_kwh, plant.total_kw)
+            earned = abs(year.generation_bonus) * growth[number]
+            shares[number] = min(1, left_kwh / year.chp_power_kwh, (cap or earned) / earned)
+        made_kwh += year.chp_power_kwh
+    return shares
+
+
+def _overhaul_costs(finance: Finance, plant: PlantSize, years: Sequence[Operation]) -> Floats:
+    """A unit is overhauled in the year in which its hours pass a multiple of the interval."""
+    costs, interval = np.zeros(finance.years + 1), finance.overhaul_every_run_hours
+    if interval is None:
         return costs
-    for kw, hours in zip(plant.unit_kw, year.run_hours, strict=True):
-        intervals = hours * np.arange(finance.years + 1) / finance.overhaul_every_run_hours
-        done = np.maximum(np.ceil(intervals - 1e-9) - 1, 0)
+    ages = plant.hours_since_overhaul or [0.0] * len(plant.unit_kw)
+    for unit, (kw, age) in enumerate(zip(plant.unit_kw, ages, strict=True)):
+        hours = np.cumsum([min(age, interval), *(year.run_hours[unit] for year in years)])
+        done = np.maximum(np.ceil(hours / interval - 1e-9) - 1, 0)
         costs[1:] += np.diff(done) * (finance.overhaul_cost + finance.overhaul_per_kw * kw)
     return costs
 
 
-def _annuity(finance: Finance) -> float:
-    return present_value(finance.growth(0.0), finance.discount_rate)
-
-
-def _electricity_cost(finance: Finance, year: Operation, flows: dict[str, Floats]) -> float | None:
+def _electricity_cost(
+    finance: Finance, years: Sequence[Operation], flows: dict[str, Floats]
+) -> float | None:
     """Levelised, before tax, and net of the boiler fuel that the heat saves."""
-    if year.chp_power_kwh <= 0:
+    kwh = present_value(_by_year(years, "chp_power_kwh"), finance.discount_rate)
+    if kwh <= 0:
         return None
-    fuel = (year.chp_fuel_cost - year.boiler_fuel_saving) * finance.growth(finance.fuel_escalation)
-    paid = ("capital", "grant", "variable_om", "fixed_om", "overhauls")
-    costs = fuel - np.sum([flows[name] for name in paid], axis=0)
-    return present_value(costs, finance.discount_rate) / (year.chp_power_kwh * _annuity(finance))
+    fuel = _by_year(years, "chp_fuel_cost") - _by_year(years, "boiler_fuel_saving")
+    paid = np.sum([flows[name] for name in ("capital", "grant", "avoided_capital", *UPKEEP)], 0)
+    costs = fuel * finance.growth(finance.fuel_escalation) - paid
+    return present_value(costs, finance.discount_rate) / kwh
 
 
-def _co2_cost(finance: Finance, year: Operation, flows: dict[str, Floats]) -> float | None:
+def _co2_cost(
+    finance: Finance, years: Sequence[Operation], flows: dict[str, Floats]
+) -> float | None:
     """The levelised net cost of a tonne avoided, leaving out what a carbon price pays for it."""
-    if year.co2_avoided_kg <= 0:
+    tonnes = present_value(_by_year(years, "co2_avoided_kg"), finance.discount_rate) / 1000
+    if tonnes <= 0:
         return None
     gains = flows["net"] - (1 - finance.tax_rate) * flows["carbon_saving"]
-    tonnes = year.co2_avoided_kg / 1000 * _annuity(finance)
     return -present_value(gains, finance.discount_rate) / tonnes

@@ -7,8 +7,8 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from plantsim.accounting.finance.capital import Capital, CostCurve
-from plantsim.accounting.finance.cash_flow import Finance
 from plantsim.accounting.finance.depreciation import MACRS_MULTIPLES, Method
+from plantsim.accounting.finance.terms import Finance, Replacement
 from plantsim.readers.checking import NonNegative, Number, Positive, Section
 
 
@@ -37,6 +37,29 @@ class CostCurveSection(Section):
         return self
 
 
+class ReplacementSection(Section):
+    name: str = ""
+    cost: Money = 0.0
+    cost_per_kw: Money = 0.0
+    years: Annotated[list[Years], Field(min_length=1)] | None = None
+    every_years: Years | None = None
+
+    @model_validator(mode="after")
+    def _has_a_cost_and_a_time(self) -> Self:
+        self.one_of("years", "every_years", required=True)
+        if not {"cost", "cost_per_kw"} & self.model_fields_set:
+            raise ValueError("the replacement has no cost. Set cost or cost_per_kw")
+        if self.years and len(set(self.years)) < len(self.years):
+            raise ValueError("years lists a year twice. List each once")
+        return self
+
+    def build(self, life_years: int) -> Replacement:
+        """Costs fall at a year's end, so one that recurs is not bought in the last year."""
+        every = self.every_years
+        years = range(every, life_years, every) if every else self.years or ()
+        return Replacement(self.cost, self.cost_per_kw, tuple(years))
+
+
 class FinanceSection(Section):
     """The scenario's schema adds the price of each device to these keys."""
 
@@ -44,6 +67,8 @@ class FinanceSection(Section):
     capital_per_kw: Money | None = None
     capital_curve: CostCurveSection | None = None
     capital_fixed: Money = 0.0
+    avoided_capital: Money = 0.0
+    avoided_capital_year: Annotated[int, Field(strict=True, ge=0)] = 0
     years: Years = 20
     discount_rate: Rate = 0.06
     fixed_om_per_year: Money = 0.0
@@ -51,11 +76,16 @@ class FinanceSection(Section):
     overhaul_every_run_hours: Annotated[Number, Field(ge=100)] | None = None
     overhaul_cost: Money = 0.0
     overhaul_per_kw: Money = 0.0
+    replacements: list[ReplacementSection] = Field(default=[], max_length=100)
     electricity_escalation: Rate = 0.0
     fuel_escalation: Rate = 0.0
     carbon_escalation: Rate = 0.0
     om_escalation: Rate = 0.0
     escalate_first_year: Annotated[bool, Field(strict=True)] = False
+    generation_bonus_escalation: Rate = 0.0
+    generation_bonus_years: Years | None = None
+    generation_bonus_cap_per_year: Annotated[Positive, Field(le=1e15)] | None = None
+    generation_bonus_full_load_hours: Annotated[Positive, Field(le=1e6)] | None = None
     grant: Money = 0.0
     grant_per_kw: Money = 0.0
     grant_fraction: Share = 0.0
@@ -64,7 +94,7 @@ class FinanceSection(Section):
     depreciation: Method = "straight-line"
     depreciation_years: Years | None = None
     bonus_depreciation: Share = 0.0
-    depreciable_fraction: Share = 1.0
+    depreciable_fraction: Share | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -83,6 +113,23 @@ class FinanceSection(Section):
             raise ValueError('bonus_depreciation is set but depreciation is "none". Remove one')
         return self
 
+    @model_validator(mode="after")
+    def _within_the_life(self) -> Self:
+        for number, each in enumerate(self.replacements):
+            if (last := max(each.years or [0])) > self.years:
+                raise ValueError(
+                    f"replacements.{number} falls in year {last}, after the project's "
+                    f"{self.years} years. Count years from 1, or raise years"
+                )
+        if self.avoided_capital_year >= self.years:
+            raise ValueError(
+                f"avoided_capital_year is {self.avoided_capital_year}, and the project ends with "
+                f"year {self.years}. Give an earlier year, with 0 for the day of building"
+            )
+        if self.avoided_capital_year and "avoided_capital" not in self.model_fields_set:
+            raise ValueError("avoided_capital_year has no amount. Set avoided_capital")
+        return self
+
     def build(self) -> Finance:
         curve = self.capital_curve
         capital = Capital(
@@ -96,5 +143,6 @@ class FinanceSection(Section):
                 if key not in FinanceSection.model_fields and price is not None
             },
         )
-        terms = [field.name for field in fields(Finance) if field.name != "capital"]
-        return Finance(capital, **{name: getattr(self, name) for name in terms})
+        terms = {each.name: getattr(self, each.name) for each in fields(Finance)[1:]}
+        terms["replacements"] = tuple(each.build(self.years) for each in self.replacements)
+        return Finance(capital, **terms)

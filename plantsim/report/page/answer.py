@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from plantsim.accounting.finance.cash_flow import years_in_run
+from plantsim.accounting.finance.operation import years_in_run
 from plantsim.common.formats import (
     CO2,
     MISSING,
@@ -40,7 +40,7 @@ def basis_words(run: Run) -> str:
 
 
 def duration_words(timeline: Timeline) -> str:
-    years, _ = years_in_run(timeline.hours)
+    years = years_in_run(timeline.hours)
     if years == round(years):
         return counted(years, "year")
     if timeline.hours >= 240 or timeline.hours % 24 == 0:

@@ -36,11 +36,14 @@ _ENERGY_ROWS = {
 }
 _CASH_COLUMNS = {
     "Capital": ["capital"],
+    "Avoided capital": ["avoided_capital"],
     "Grant and tax credit": ["grant", "tax_credit"],
     "Electricity": ["electricity_saving"],
+    "Generation bonus": ["generation_bonus"],
     "Fuel": ["fuel_saving"],
     "Carbon": ["carbon_saving"],
     "O&M and overhauls": ["variable_om", "fixed_om", "overhauls"],
+    "Replacements": ["replacements"],
     "Tax": ["tax"],
 }
 
