@@ -7,6 +7,7 @@ import numpy as np
 from pytest import approx
 
 TOLERANCE_KW = 1e-6
+UNFIT = "failure|maintenance|service|overhaul|weather|cooling down"
 SIGNED = ("time", "ambient_c", "import_price", "export_price")
 
 
@@ -15,6 +16,7 @@ def audit(result):
     _check_equipment(result)
     _check_store(result)
     _check_units(result)
+    _check_islands(result)
     _check_cost(result)
 
 
@@ -143,8 +145,48 @@ def _check_units(result):
                 needed = group.start_hours + group.min_up_hours
                 assert tripped or (end - first) * hours >= needed - 1e-9, (name, first, "min up")
             elif first:
-                needed = max(group.min_down_hours, group.cooldown_hours)
+                needed = max(0 if islanded[end] else group.min_down_hours, group.cooldown_hours)
                 assert (end - first) * hours >= needed - 1e-9, (name, first, "min down")
+
+
+def _check_islands(result):
+    """A surplus is wasted only at minimum load, and critical load shed only at full load."""
+    table, scenario, islanded = result.timeseries, result.scenario, is_islanded(result)
+    nothing = 0 * table.auxiliary_kw
+    bank_kw, other_kw = (table.get(f"{n}_kw", nothing) for n in ("load_bank", "noncritical_served"))
+    _at_most((bank_kw + other_kw)[~islanded], 0)
+    _at_most(table.unserved_electric_kw[islanded], table.electric_load_kw[islanded])
+    _at_most((table.grid_import_kw + table.grid_export_kw + table.chiller_power_kw)[islanded], 0)
+    served_kw = scenario.loads.critical_kw - table.unserved_critical_kw + other_kw
+    lost_kw = table.electric_load_kw - served_kw - table.unserved_electric_kw
+    _at_most(abs(lost_kw[islanded]), 0)
+    if "load_bank_kw" not in table:
+        return
+    capacity_kw = _limit(_keys(result, "load_bank").capacity_kw)
+    _at_most(bank_kw, np.minimum(capacity_kw, table.auxiliary_kw))
+    _at_most(np.minimum(bank_kw, table.unserved_electric_kw), 0)
+    is_spare = (bank_kw + other_kw > TOLERANCE_KW).to_numpy()
+    is_short = islanded & (table.unserved_critical_kw > TOLERANCE_KW).to_numpy()
+    assert not (is_spare & is_short).any()
+    pump_kw = _keys(result, "absorption_chiller").auxiliary_per_kw * table.absorption_cooling_kw
+    _at_most(pump_kw[is_short], 0)
+    units = unit_groups(result)
+    any_starting = (table[[f"{name}_status" for name in units]] == "starting").any(axis=1)
+    for name, group in units.items():
+        status, power = table[f"{name}_status"].astype(str), table[f"{name}_power_kw"]
+        if not group.can_island:
+            _at_most(power[islanded], 0)
+            continue
+        envelope = group.machine.envelope(scenario.conditions)
+        least, most = envelope.power_kw[envelope.row_of_step][:, [0, -1]].T
+        _at_most(power[is_spare], np.maximum(least, group.min_load * most)[is_spare])
+        if not group.degrades:
+            _at_most((most - power)[is_short & (status == "running")], 0)
+        if capacity_kw == math.inf:
+            # A unit that needs time to start cannot help while another is on its way.
+            is_too_slow = any_starting & (group.start_hours > 0)
+            is_excused = status.str.contains(UNFIT) | is_on(table, name) | is_too_slow
+            assert is_excused[is_short].all(), (name, "stood by while critical load was shed")
 
 
 def _check_cost(result):

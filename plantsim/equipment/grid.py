@@ -26,6 +26,10 @@ class Grid(Device):
         self.both_or_neither("mean_hours_between_outages", "mean_outage_hours")
         return self
 
+    @property
+    def can_fail(self) -> bool:
+        return bool(self.outages or self.mean_hours_between_outages)
+
     def parts(self, site: Site) -> Iterator[Part]:
         for kind, way, colour, limit_kw in (
             (Source, "import", FLOW_COLOURS["grid_import"], self.import_limit_kw),

@@ -29,6 +29,7 @@ def begin_step(state: State, step: int) -> None:
     site.step = step
     for bus in state.buses:
         bus.demand_kw = value_at(data, bus.demand_at if site.grid_up else bus.critical_at, step)
+        bus.dropped_kw = value_at(data, bus.demand_at, step) - bus.demand_kw
     for group in state.groups:
         group.power_at = group.tables_at + int(value_at(data, group.row_at, step)) * group.points
         group.fuel_at = group.power_at + group.table_size
@@ -44,7 +45,7 @@ def limit_parts(state: State) -> None:
         bus.can_take_kw = bus.can_give_kw = 0.0
     for part in state.parts:
         bus, most_kw = state.buses[part.bus], value_at(data, part.most_at, site.step)
-        if part.needs_grid and not site.grid_up:
+        if part.is_dump if site.grid_up else part.needs_grid:
             most_kw = 0.0
         if part.serves_load_only:
             most_kw = min(most_kw, bus.demand_kw)
@@ -111,7 +112,7 @@ def settle(state: State) -> None:
         if attempt == 0:
             # A second attempt leaves this, so that units still make the power that would spare it.
             lacking_kw = site.import_kw + max(buses[site.power_bus].lack_kw, 0.0) + shed_kw
-            site.net_export_kw = site.export_kw + site.curtailed_kw - lacking_kw
+            site.net_export_kw = site.export_kw + site.spare_kw - lacking_kw
         if shed_kw <= ROUNDING_KW:
             return
         # Converters on a surplus stand in for one that was short of electricity.
@@ -124,7 +125,7 @@ def _open_buses(site: SiteState, buses: Records, parts: Records) -> None:
     """Take in the units and the free sources, and see how far the stores may be drawn on."""
     for bus in buses:
         bus.lack_kw = bus.demand_kw
-        bus.reserve_kw = bus.optional_kw = bus.stored_kw = 0.0
+        bus.reserve_kw = bus.optional_kw = bus.stored_kw = bus.picked_up_kw = 0.0
     buses[site.power_bus].lack_kw += site.auxiliary_kw - site.chp_power_kw
     buses[site.heat_bus].lack_kw -= site.chp_heat_kw
     for part in parts:
@@ -168,7 +169,7 @@ def _settle_bus(
             if part.role == STORE:
                 most_kw = part.ceiling_kw if is_ordered else part.most_kw
                 least_kw = most_kw if is_ordered and not bus.spills else -part.can_take_kw
-            elif (part.role == FREE and attempt == 0) or (part.role == SURPLUS and attempt == 1):
+            elif (part.role == FREE or part.is_dump) if attempt == 0 else part.role == SURPLUS:
                 continue
             output_kw = min(max(wanted_kw, least_kw), most_kw)
             if part.role != STORE:
@@ -181,6 +182,9 @@ def _settle_bus(
             buses[site.power_bus].lack_kw += drawn_kw
             site.auxiliary_kw += drawn_kw
             part.output_kw = output_kw
+        if attempt == 0 and bus.dropped_kw:
+            bus.picked_up_kw = min(cleaned(-bus.lack_kw), bus.dropped_kw)
+            bus.lack_kw += bus.picked_up_kw
         if abs(bus.lack_kw) <= ROUNDING_KW:
             break
     return shed_kw
@@ -222,12 +226,15 @@ def _convert(
 
 @kernel
 def _read_meter(site: SiteState, power: BusState, parts: Records) -> None:
-    site.import_kw = site.curtailed_kw = 0.0
+    site.import_kw, site.spare_kw = 0.0, power.picked_up_kw
     site.export_kw = max(-power.lack_kw, 0.0)
     for number in range(power.first_part, power.end_part):
         part = parts[number]
         if part.role == FREE and math.isnan(part.order_kw):
-            site.curtailed_kw += part.most_kw - part.output_kw
+            site.spare_kw += part.most_kw - part.output_kw
+        elif part.is_dump:
+            site.spare_kw += part.output_kw
+            site.auxiliary_kw += part.output_kw
         elif part.is_metered and part.role == SINK:
             site.export_kw += part.output_kw
         elif part.is_metered:

@@ -9,12 +9,12 @@ from plantsim.common.arrays import Floats
 from plantsim.common.compiled import kernel
 from plantsim.common.style import FLOW_COLOURS
 from plantsim.network.balance import level_after
-from plantsim.network.network import STORE, Network, role_of
+from plantsim.network.network import STORE, Network, is_dump, role_of
 from plantsim.network.parts import HEAT, POWER, Burns, Bus, Converter, Part, Sink, Storage
 from plantsim.network.state import ROUNDING_KW, State, cleaned, value_at
 
 SUPPLY, USE = 1, -1
-_CHP_POWER, _CHP_HEAT, _AUXILIARY, _UNSERVED_CRITICAL, IMPORT_ROW, _FIRST_BUS = range(6)
+_CHP_POWER, _CHP_HEAT, _AUXILIARY, _UNSERVED_CRITICAL, _PICKED_UP, IMPORT_ROW, _FIRST_BUS = range(7)
 
 
 class Column(NamedTuple):
@@ -29,7 +29,7 @@ class Column(NamedTuple):
 
 
 def columns_on(network: Network, bus: Bus) -> Iterator[Column]:
-    """What converters draw of electricity is in `auxiliary`, which is left to the caller."""
+    """The electricity of converters and dumps is in `auxiliary`, which is left to the caller."""
     if bus.name in (POWER, HEAT):
         made = "power" if bus.name == POWER else "heat"
         yield Column(f"chp_{made}", SUPPLY, f"CHP {made}", FLOW_COLOURS[f"chp_{made}"])
@@ -37,7 +37,7 @@ def columns_on(network: Network, bus: Bus) -> Iterator[Column]:
         flows = []
         if part.bus == bus.name and isinstance(part, Storage):
             flows = [(f"{part.name}_discharge", SUPPLY), (f"{part.name}_charge", USE)]
-        elif part.bus == bus.name:
+        elif part.bus == bus.name and not is_dump(part):
             flows = [(part.name, USE if isinstance(part, Sink) else SUPPLY)]
         elif isinstance(part, Converter) and part.draws == bus.name != POWER:
             flows = [(part.input_name, USE)]
@@ -64,9 +64,9 @@ def close_step(state: State, rows: Floats) -> None:
     power = state.buses[site.power_bus]
     spared_kw = power.demand_kw - value_at(state.data, power.critical_at, step)
     rows[_UNSERVED_CRITICAL, step] = cleaned(power.lack_kw - spared_kw)
+    rows[_PICKED_UP, step] = power.picked_up_kw
     for bus in state.buses:
-        dropped_kw = value_at(state.data, bus.demand_at, step) - bus.demand_kw
-        rows[row, step] = cleaned(bus.lack_kw) + dropped_kw
+        rows[row, step] = cleaned(bus.lack_kw) + cleaned(bus.dropped_kw - bus.picked_up_kw)
         rows[row + 1, step] = cleaned(-bus.lack_kw)
         row += 2
     for part in state.parts:
@@ -97,6 +97,8 @@ def named_flows(network: Network, rows: Floats) -> dict[str, Floats]:
         flows[f"unserved_{bus.name}_kw"] = unserved_kw
         if bus.name == POWER:
             flows["unserved_critical_kw"] = rows[_UNSERVED_CRITICAL]
+            if any(map(is_dump, network.parts)):
+                flows["noncritical_served_kw"] = rows[_PICKED_UP]
     flows |= {f"{fuel.value}_fuel_lhv_kw": nothing[0] for fuel in Burns}
     for part in network.parts:
         if isinstance(part, Converter) and isinstance(part.draws, Burns):

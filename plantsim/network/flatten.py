@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from plantsim.common.arrays import Bools, Floats
 from plantsim.common.timeline import seconds
-from plantsim.network.network import CONVERTER, EnergyPrices, Network, is_metered, role_of
+from plantsim.network.network import CONVERTER, EnergyPrices, Network, is_dump, is_metered, role_of
 from plantsim.network.parts import HEAT, POWER, Burns, Converter, Storage
 from plantsim.network.state import NONE, State
 
@@ -59,6 +59,12 @@ def _fill_site(site: Any, network: Network, prices: EnergyPrices, data: _Data) -
     timeline = network.timeline
     site["step_hours"], site["step_seconds"] = timeline.step_hours, 60 * timeline.step_minutes
     site["steps"], site["grid_up"] = timeline.steps, True
+    restarts = [
+        max(timeline.steps_in(group.cooldown_hours), 1) + timeline.steps_in(group.start_hours)
+        for group in network.groups
+        if group.can_island and group.count
+    ]
+    site["restart_steps"] = max(restarts, default=1)
     site["power_bus"], site["heat_bus"] = network.bus_number[POWER], network.bus_number[HEAT]
     for name in ("import_price", "export_price", "generation_bonus"):
         site[f"{name}_at"] = data.series(getattr(prices, name))
@@ -84,6 +90,7 @@ def _fill_parts(state: State, network: Network, prices: EnergyPrices, data: _Dat
     for record, part in zip(state.parts, network.active_parts, strict=True):
         record["role"], record["bus"] = role_of(part), network.bus_number[part.bus]
         record["is_metered"], record["needs_grid"] = is_metered(part), part.needs_grid
+        record["is_dump"] = is_dump(part)
         record["most_at"], record["om_per_kwh"] = data.series(part.most_kw), part.om_per_kwh
         if isinstance(part, Storage):
             for key in _STORE_KEYS:

@@ -32,6 +32,10 @@ def is_metered(part: Part) -> bool:
     return isinstance(part, Source | Sink) and part.is_metered
 
 
+def is_dump(part: Part) -> bool:
+    return isinstance(part, Sink) and part.is_dump
+
+
 @dataclass(frozen=True, eq=False)
 class EnergyPrices:
     """Per kWh in each step. Fuel is at its LHV, with the carbon price."""

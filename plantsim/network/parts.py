@@ -67,6 +67,9 @@ class Sink(Part):
     """It takes what is left over, as the export does."""
 
     is_metered: bool = False
+    is_dump: bool = False
+    """Whether it only wastes power, as a load bank does. It then works only while the grid is
+    down, comes after all else, and is counted among the auxiliaries."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -19,6 +19,8 @@ class SiteState:
     step_hours: float
     step_seconds: int
     steps: int
+    restart_steps: int
+    """From the stop of a unit that can island to its first whole step of power, at the most."""
     power_bus: int
     heat_bus: int
     import_price_at: int
@@ -39,13 +41,14 @@ class SiteState:
     chp_power_kw: float
     chp_heat_kw: float
     auxiliary_kw: float
-    """What the units and the converters draw."""
+    """What the units, the converters and the dumps draw."""
     import_kw: float
     export_kw: float
     """With any power that nothing can take."""
-    curtailed_kw: float
+    spare_kw: float
+    """What is curtailed or dumped, or goes to the load that an island need not serve."""
     net_export_kw: float
-    """Export and curtailment, less import and the power that is shed. It rises with the units'."""
+    """Export and spare power, less import and the power that is shed. It rises with the units'."""
 
 
 class BusState:
@@ -56,6 +59,10 @@ class BusState:
     end_part: int
 
     demand_kw: float
+    dropped_kw: float
+    """The load that is left out of the demand in a grid outage."""
+    picked_up_kw: float
+    """The part of that which a surplus serves after all."""
     can_take_kw: float
     """By its stores."""
     can_give_kw: float
@@ -74,6 +81,7 @@ class PartState:
     bus: int
     input_bus: int
     is_metered: bool
+    is_dump: bool
     needs_grid: bool
     serves_load_only: bool
     most_at: int

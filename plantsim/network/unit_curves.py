@@ -23,15 +23,15 @@ def fuel_at(data: Floats, group: GroupState, power_kw: float) -> float:
 def can_commit(state: State, number: int, export_limit_kw: float) -> bool:
     """Whether the site can take a unit's minimum power until its minimum up time is over.
 
-    The other chosen units count for as long as they are held on.
+    The other chosen units count for as long as they are held on. In an island the critical load
+    comes first, and the unit trips later if it must.
     """
     site, data = state.site[0], state.data
-    if export_limit_kw == math.inf:
+    if export_limit_kw == math.inf or not site.grid_up:
         return True
-    demand_at = site.power_demand_at if site.grid_up else state.buses[site.power_bus].critical_at
     hold_steps = state.groups[state.units[number].group].hold_steps
     for step in range(site.step + 1, min(site.step + hold_steps, site.steps)):
-        room_kw = value_at(data, demand_at, step) + export_limit_kw
+        room_kw = value_at(data, site.power_demand_at, step) + export_limit_kw
         for other, unit in enumerate(state.units):
             group = state.groups[unit.group]
             until = unit.held_until_step if unit.is_on else site.step + group.hold_steps

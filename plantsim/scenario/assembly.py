@@ -17,6 +17,7 @@ from plantsim.common.arguments import as_path
 from plantsim.common.errors import InputError, prefixed
 from plantsim.common.limits import MAX_UNIT_STEPS
 from plantsim.equipment.device import Loads, Site
+from plantsim.equipment.load_bank import with_load_bank
 from plantsim.equipment.plant import Plant
 from plantsim.machines.base import DEFAULT_FUEL
 from plantsim.machines.loading import CATALOGUE
@@ -160,7 +161,8 @@ def _plant(keys: ScenarioFile, series: SiteSeries, base_dir: Path) -> Plant:
     devices = tuple(keys.devices())
     own = {f"{each.table}.{key}" for each in devices for key in each.series_kinds}
     values = {key: each for key, each in series.values.items() if key in own}
-    return Plant(_groups(keys, series, base_dir), devices, values)
+    groups = _groups(keys, series, base_dir)
+    return Plant(groups, with_load_bank(groups, devices), values)
 
 
 def _fuel_terms(keys: ScenarioFile, series: SiteSeries) -> FuelTerms:

@@ -30,7 +30,7 @@ def apply_orders(state: State, own_limit_kw: float) -> int:
     settle(state)
     grid_limit_kw = site.export_limit_kw
     limit_kw = own_limit_kw if own_limit_kw < grid_limit_kw else grid_limit_kw
-    if site.export_kw + site.curtailed_kw <= limit_kw + ROUNDING_KW:
+    if site.export_kw + site.spare_kw <= limit_kw + ROUNDING_KW:
         return departures
     if math.isnan(own_limit_kw) and site.export_kw > limit_kw + SETPOINT_TOLERANCE_KW:
         departures |= TURNED_DOWN

@@ -11,6 +11,7 @@ from plantsim.dispatch.policy.choice import follow_policy, has_broken_peak
 from plantsim.dispatch.protocol import ASK_FIRST, BY_POLICY, ISLAND, PEAK_SHAVE, Orders, orders
 from plantsim.dispatch.reasons import EXPORT_LIMIT, NO_REASON, NOT_WORTH_RUNNING, WEATHER
 from plantsim.dispatch.rules.goals import follow_rule
+from plantsim.dispatch.rules.island import put_critical_load_first
 from plantsim.dispatch.situation import STATES
 from plantsim.network.balance import begin_step, limit_parts
 from plantsim.network.columns import IMPORT_ROW, close_step
@@ -63,6 +64,8 @@ def advance(state: State, given: Orders, recording: Recording, first: int, end: 
             if not follow_policy(state, given.policy, import_kw):
                 return step
         recording.departures[step] = apply_orders(state, rule.export_limit_kw)
+        if rule.kind == ISLAND:
+            put_critical_load_first(state)
         close_step(state, recording.flows)
         is_due = _switch_units(state, recording, reason)
         is_surprised = rule.kind == BY_POLICY and has_broken_peak(given.policy, import_kw, step)

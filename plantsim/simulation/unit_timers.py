@@ -10,7 +10,7 @@ DUE_HOURS = 1e-6
 
 @kernel
 def start(unit: UnitState, group: GroupState, step: int, step_seconds: int) -> None:
-    unit.is_on = True
+    unit.is_on, unit.resting_until_step = True, 0
     unit.held_until_step = step + max(group.hold_steps, 1)
     unit.ready_second = step * step_seconds + group.start_seconds
 
@@ -57,14 +57,17 @@ def refresh(state: State, unit: UnitState) -> bool:
         unit.blocked_by = COOLING_DOWN if second < unit.cool_second else MIN_DOWN_TIME
     elif site.grid_up and not unit.is_on and step < until < step + group.hold_steps:
         unit.blocked_by = DUE_OUT
-    unit.can_run = unit.blocked_by == NO_REASON
+    # The minimum down time only spares the machine, so it yields to the critical load.
+    unit.can_run = unit.blocked_by in (NO_REASON, NO_REASON if site.grid_up else MIN_DOWN_TIME)
     unit.must_run = unit.is_on and step < unit.held_until_step
     unit.is_refused = False
 
     starting = _share(site, unit.ready_second - second if unit.is_on else group.start_seconds)
     cooling = _share(site, group.cooldown_seconds if unit.is_on else unit.cool_second - second)
     unit.running_share = 1.0 - starting
-    unit.auxiliary_on_kw = unit.running_share * group.pump_kw + starting * group.start_kw
+    # Without the grid, a unit starts and stands on its own battery.
+    start_kw = group.start_kw if site.grid_up else 0.0
+    unit.auxiliary_on_kw = unit.running_share * group.pump_kw + starting * start_kw
     standing_kw = cooling * group.cooldown_kw + (1 - cooling) * group.standby_kw
     unit.auxiliary_off_kw = standing_kw if site.grid_up else 0.0
     return is_stopped

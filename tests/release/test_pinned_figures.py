@@ -13,7 +13,11 @@ PINS, UNDISTURBED_PINS = (
     for name in ("240b933.csv", "240b933-undisturbed.csv")
 )
 # Where the release was wrong. These plants are held to its figures without services and outages.
-CORRECTED = dict.fromkeys([6, 7, 16, 17, 22, 33, 38, 40], "it serviced several units at once")
+CORRECTED = {
+    **dict.fromkeys([6, 7, 16, 17, 22, 33, 38, 40], "it serviced several units at once"),
+    **dict.fromkeys([20, 28, 41], "in an outage it kept off units that the critical load needed"),
+    26: "in a blackout it ran the absorption chiller's pumps on no power",
+}
 # Where an optimiser misses its pin, and why. The test says so when one is mended.
 MISSES = {
     (2, "optimal"): "the pin is the schedule of rolling, which is no longer a rival",
@@ -22,8 +26,7 @@ MISSES = {
     (34, "economic"): "a cheaper step leaves the units placed worse for later ones",
     (9, "rolling"): "other run hours bring the services at worse times",
     (9, "optimal"): "other run hours bring the services at worse times",
-    (28, "rolling"): "it saves 0.5% more, and leaves 0.007 kWh more unserved",
-    (41, "rolling"): "an outage catches more units running, whose cool-down then sets a peak",
+    (41, "optimal"): "without its outages, the plan saves 0.9% less than that of the release",
 }
 
 

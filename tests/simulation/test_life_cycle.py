@@ -132,6 +132,7 @@ def test_a_held_unit_trips_if_the_island_cannot_take_its_power():
         [100, 5, 100],
         unit={"can_island": True, "min_up_hours": 3},
         grid={"outages": [{"start": "01-06 01:00", "hours": 1}]},
+        load_bank={"capacity_kw": 0},
     )
     assert column(result) == [65, 0, 65]
     assert any("tripped" in warning for warning in result.summary["warnings"])

@@ -63,6 +63,7 @@ def random_plant(seed, *, disturbed=True, **fixed):
             **(perhaps(mean_hours_between_outages=6, mean_outage_hours=1) if disturbed else {}),
         },
         "loads": perhaps(critical_fraction=0.6),
+        "load_bank": perhaps(capacity_kw=pick(0, 15)),
         "boiler": perhaps(capacity_kw=120),
         "chiller": perhaps(capacity_kw=110, **perhaps(**curve)),
         **perhaps(heat_store={"capacity_kwh": 150, "power_kw": 80, "loss_per_hour": 0.02}),

@@ -13,6 +13,7 @@ from plantsim.dispatch.protocol import (
     Rule,
 )
 from plantsim.dispatch.reasons import EXPORT_LIMIT, NOT_NEEDED, SCHEDULE, UNDER_THRESHOLD
+from plantsim.dispatch.rules.island import bridge_starts, island_goal
 from plantsim.dispatch.rules.sharing import share, turn_down
 from plantsim.dispatch.rules.staging import Goal, choose_units
 from plantsim.network.state import State, value_at
@@ -31,8 +32,7 @@ def follow_rule(state: State, rule: Rule, threshold_kw: float) -> int:
         aim_kw, most_kw = room_kw, rule.setpoint_kw if kind == BASE_LOAD else 0.0
         goal = Goal(min(most_kw, room_kw), math.inf, min(most_kw, room_kw), math.inf, limit_kw)
     elif kind == ISLAND:  # the export limit then turns the units down to what the island draws
-        aim_kw, critical_kw = math.inf, state.buses[site.power_bus].demand_kw
-        goal = Goal(critical_kw, math.inf, critical_kw, math.inf, limit_kw)
+        aim_kw, goal = math.inf, island_goal(state)
     elif kind in (FOLLOW_HEAT, FOLLOW_BOTH):
         aim_kw = room_kw if kind == FOLLOW_HEAT else demand_kw
         wanted_kw, heat_kw = _heat_wanted(state)
@@ -62,6 +62,8 @@ def follow_rule(state: State, rule: Rule, threshold_kw: float) -> int:
             break
         goal = Goal(power_kw - spare_kw, goal.heat_kw, room_kw, goal.heat_ceiling_kw, limit_kw)
 
+    if kind == ISLAND:
+        bridge_starts(state, goal.power_ceiling_kw)
     if kind == ALL_OFF:
         return SCHEDULE
     if kind == BASE_LOAD and room_kw < most_kw:

@@ -17,7 +17,7 @@ from plantsim.network.unit_curves import can_commit, fuel_at, heat_at
 
 # Units of another kind take over only if they save this share of fuel for each start.
 WORTH_A_START = 0.03
-_HELD, _RANKS = 0, 5
+_HELD, _RESTING, _RANKS = 0, 5, 6
 
 
 class Goal(NamedTuple):
@@ -52,7 +52,15 @@ def _rank(unit: UnitState, lead: int) -> int:
         return _RANKS
     if unit.must_run:
         return _HELD
+    if unit.blocked_by:  # within its minimum down time, in an island
+        return _RESTING
     return (1 if unit.is_on else 2) + (0 if lead in (NONE, unit.group) else 2)
+
+
+@kernel
+def _pump_kw(state: State, unit: UnitState) -> float:
+    """What a unit must make for itself, as no grid makes up for it."""
+    return 0.0 if state.site[0].grid_up else state.groups[unit.group].pump_kw
 
 
 @kernel
@@ -71,9 +79,11 @@ def _stage(state: State, goal: Goal, lead: int) -> int:
             if _rank(unit, lead) != rank or (is_enough and rank != _HELD):
                 continue
             min_heat_kw = state.data[state.groups[unit.group].heat_at]
+            pump_kw = _pump_kw(state, unit)
+            min_kw, max_kw = unit.min_kw - pump_kw, unit.max_kw - pump_kw
             if rank != _HELD and goal.heat_kw < math.inf and not unit.max_heat_kw:
                 reason = NO_HEAT
-            elif rank != _HELD and least_kw + unit.min_kw > goal.power_ceiling_kw + ROUNDING_KW:
+            elif rank != _HELD and least_kw + min_kw > goal.power_ceiling_kw + ROUNDING_KW:
                 reason = BELOW_MIN_POWER
             elif rank != _HELD and least_heat_kw + min_heat_kw > goal.heat_ceiling_kw + ROUNDING_KW:
                 reason = BELOW_MIN_HEAT
@@ -81,12 +91,13 @@ def _stage(state: State, goal: Goal, lead: int) -> int:
                 reason = EXPORT_LIMIT
             else:
                 unit.is_chosen, units[count].staged, count = True, number, count + 1
-                least_kw, least_heat_kw = least_kw + unit.min_kw, least_heat_kw + min_heat_kw
-                most_kw, most_heat_kw = most_kw + unit.max_kw, most_heat_kw + unit.max_heat_kw
+                least_kw, least_heat_kw = least_kw + min_kw, least_heat_kw + min_heat_kw
+                most_kw, most_heat_kw = most_kw + max_kw, most_heat_kw + unit.max_heat_kw
     # A large unit added last can make smaller ones redundant.
     for place in range(count - 2 if len(state.groups) > 1 else -1, -1, -1):
         unit = units[units[place].staged]
-        power_kw, heat_kw = most_kw - unit.max_kw, most_heat_kw - unit.max_heat_kw
+        power_kw = most_kw - unit.max_kw + _pump_kw(state, unit)
+        heat_kw = most_heat_kw - unit.max_heat_kw
         if not unit.must_run and (power_kw >= enough_kw or heat_kw >= enough_heat_kw):
             unit.is_chosen, most_kw, most_heat_kw, count = False, power_kw, heat_kw, count - 1
             for later in range(place, count):
@@ -113,4 +124,6 @@ def _demerit(state: State, goal: Goal) -> tuple[float, float]:
     is_met = power_kw >= goal.power_kw - 1e-6 or heat_kw >= goal.heat_kw - 1e-6
     reach_kw = power_kw if goal.heat_kw == math.inf else heat_kw
     shortfall = -math.inf if is_met else -float(math.floor(1e6 * reach_kw + 0.5))
-    return shortfall, fuel_kw / power_kw * (1 + WORTH_A_START * starts)
+    # Power beyond the critical load is no gain to an island.
+    useful_kw = power_kw if state.site[0].grid_up else 1.0
+    return shortfall, fuel_kw / useful_kw * (1 + WORTH_A_START * starts)

@@ -98,6 +98,7 @@ class _Flows:
         parts, drawn_kwh = self.network.parts, 0.0
         for part in parts:
             if isinstance(part, Sink) and part.bus == bus.name:
+                drawn_kwh += self._kwh(part.name) if part.is_dump else 0.0
                 yield link(part.label, self._kwh(part.name), part.colour)
         yield link(f"{bus.name.capitalize()} load", self._kwh(f"{bus.name}_load"))
         for part in parts:

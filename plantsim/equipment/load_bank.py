@@ -1,0 +1,37 @@
+"""The load bank, which burns what units at their minimum load make beyond an island's needs."""
+
+from collections.abc import Iterator, Sequence
+
+from plantsim.common.style import FLOW_COLOURS
+from plantsim.equipment.device import Device, Site, limit_words, unlimited_if_absent
+from plantsim.equipment.grid import Grid
+from plantsim.network.parts import POWER, Part, Sink
+from plantsim.network.units import UnitGroup
+from plantsim.readers.checking import Amount
+
+
+class LoadBank(Device):
+    table, title = "load_bank", "load bank"
+
+    capacity_kw: Amount | None = None
+
+    def parts(self, site: Site) -> Iterator[Part]:
+        yield Sink(
+            name="load_bank",
+            label="Load bank",
+            colour=FLOW_COLOURS["dumped"],
+            bus=POWER,
+            most_kw=unlimited_if_absent(self.capacity_kw),
+            is_dump=True,
+        )
+
+    def description(self, site: Site) -> str:
+        return f"{limit_words(self.capacity_kw)}; used only in a grid outage"
+
+
+def with_load_bank(groups: Sequence[UnitGroup], devices: Sequence[Device]) -> tuple[Device, ...]:
+    """A plant that will run as an island gets one without a limit, unless it has its own."""
+    can_fail = any(isinstance(each, Grid) and each.can_fail for each in devices)
+    is_needed = can_fail and any(group.can_island for group in groups)
+    has_one = any(isinstance(each, LoadBank) for each in devices)
+    return (*devices, LoadBank()) if is_needed and not has_one else tuple(devices)
