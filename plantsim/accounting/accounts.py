@@ -71,6 +71,14 @@ class Accounts:
     monthly: dict[str, Floats]
     bill: Bill
 
+    @property
+    def totals(self) -> dict[str, float]:
+        return summed(self.monthly)
+
+
+def summed(months: Mapping[str, Floats]) -> dict[str, float]:
+    return dict(zip(months, np.sum(list(months.values()), axis=1).tolist(), strict=True))
+
 
 @dataclass(frozen=True, eq=False)
 class Accountant:
@@ -193,25 +201,33 @@ class Accountant:
             "co2_avoided_kg": (theirs["co2_kg"] - ours["co2_kg"]) * (1 if counts_grid else np.nan),
         }
 
+    def operation(
+        self,
+        ours: Mapping[str, float],
+        theirs: Mapping[str, float],
+        hours: float,
+        run_hours: Floats,
+    ) -> Operation:
+        """The totals of a plant and of its baseline, as the cash flow takes them."""
 
-def as_operation(
-    totals: Mapping[str, float], baseline: Accounts, hours: float, units: UnitActivity
-) -> Operation:
-    """The totals of `against_baseline`, as the cash flow takes them."""
+        def saved(key: str) -> float:
+            return theirs[key] - ours[key]
 
-    def saved(key: str) -> float:
-        return float(baseline.monthly[key].sum()) - totals[key]
-
-    return Operation(
-        hours=hours,
-        electricity_saving=saved("electricity_cost"),
-        fuel_saving=sum(map(saved, FUEL_COSTS)),
-        carbon_saving=saved("carbon_cost"),
-        om_cost=0.0 - saved("om_cost") - saved("start_cost"),
-        chp_power_kwh=totals["chp_power_kwh"],
-        chp_fuel_cost=0.0 - saved("chp_fuel_cost") - saved("fuel_fixed_cost"),
-        boiler_fuel_saving=saved("boiler_fuel_cost"),
-        co2_avoided_kg=float(np.nan_to_num(totals["co2_avoided_kg"])),
-        run_hours=tuple(units.run_hours.sum(axis=1).tolist()),
-        generation_bonus=totals["generation_bonus"],
-    )
+        counts_grid = self.emissions.grid_co2_kg_per_kwh is not None
+        return Operation(
+            hours=hours,
+            electricity_saving=saved("electricity_cost"),
+            fuel_saving=sum(map(saved, FUEL_COSTS)),
+            carbon_saving=saved("carbon_cost"),
+            om_cost=0.0 - saved("om_cost") - saved("start_cost"),
+            chp_fuel_cost=0.0 - saved("chp_fuel_cost") - saved("fuel_fixed_cost"),
+            boiler_fuel_saving=saved("boiler_fuel_cost"),
+            co2_avoided_kg=saved("co2_kg") if counts_grid else 0.0,
+            run_hours=tuple(run_hours.tolist()),
+            chp_power_kwh=ours["chp_power_kwh"],
+            generation_bonus=ours["generation_bonus"],
+            chp_fuel_lhv_kwh=ours["chp_fuel_lhv_kwh"],
+            unserved_kwh=ours["unserved_kwh"],
+            starts=ours["starts"],
+            failures=ours["failures"],
+        )

@@ -1,6 +1,6 @@
 """What the site's fuel costs and emits. Every amount is per kWh of lower heating value."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from plantsim.common.arrays import Floats
 from plantsim.network.parts import Burns
@@ -20,6 +20,15 @@ class FuelTerms:
     """Paid with or without the units."""
     chp_fixed_per_month: float = 0.0
     """Paid only if there are units, as for a second gas meter."""
+
+    def scaled(self, factor: float, *, carbon: float = 1.0) -> "FuelTerms":
+        """With the fuels' prices times `factor`, and the carbon price times `carbon`."""
+        return replace(
+            self,
+            chp_price_lhv=self.chp_price_lhv * factor,
+            boiler_price_lhv=self.boiler_price_lhv * factor,
+            carbon_price_per_tonne=self.carbon_price_per_tonne * carbon,
+        )
 
     @property
     def fuels(self) -> dict[Burns, Fuel]:

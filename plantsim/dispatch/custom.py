@@ -26,11 +26,12 @@ class Custom(Controller):
         self._given = orders(AS_GIVEN)
         self._reasons = {words: number for number, words in enumerate(REASONS)}
         self.reasons: list[str] = [*REASONS]
+        self.reads: set[str] = set()
         self._situation: Situation | None = None
 
     def steer(self, now: Moment) -> tuple[Orders, int]:
         if self._situation is None:
-            self._situation = Situation(self._inputs, now.state)
+            self._situation = Situation(self._inputs, now.state, self.reads)
             self._store_order = part_named(self._inputs, now.state, HEAT_STORE)["order_kw"]
             self._absorption_order = part_named(self._inputs, now.state, ABSORPTION)["order_kw"]
         self._situation._move_to(now)

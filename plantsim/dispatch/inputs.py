@@ -1,11 +1,12 @@
 """What a strategy may know before the run: never a failure, never a grid outage."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from plantsim.accounting.tariffs.tariff import Prices, Tariff
 from plantsim.common.arrays import Floats
+from plantsim.dispatch.handover import Handover
 from plantsim.network.flatten import flatten
 from plantsim.network.network import EnergyPrices, Network
 from plantsim.network.parts import Burns
@@ -26,13 +27,28 @@ class DispatchInputs:
     overhaul_per_run_hour: tuple[float, ...]
     """For each group. It is in no bill of the run, but the optimisers weigh it as O&M."""
     progress: Progress | None = None
+    handover: Handover | None = None
+    """From the year before, in a later year of the project's life."""
+
+    @property
+    def elapsed_steps(self) -> int:
+        """Of the life, before this run's step 0."""
+        return self.handover.elapsed_steps if self.handover else 0
+
+    def from_handover(self, handover: Handover) -> "DispatchInputs":
+        later = replace(self, handover=handover)
+        vars(later)["_new_state"] = self._new_state  # spares flattening the network again
+        return later
 
     def first_state(self) -> State:
         """The plant as a run begins. Each call gives a copy."""
-        return self._first_state.copy()
+        state = self._new_state.copy()
+        if self.handover:
+            self.handover.restore(state)
+        return state
 
     @cached_property
-    def _first_state(self) -> State:
+    def _new_state(self) -> State:
         grid = self.prices
         prices = EnergyPrices(
             grid.import_price, grid.export_price, grid.generation_bonus, self.fuel_price_lhv

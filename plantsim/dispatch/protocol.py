@@ -1,7 +1,7 @@
 """What passes between a strategy and the simulation."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Set
 from typing import NamedTuple
 
 import numpy as np
@@ -70,6 +70,9 @@ class Controller:
     reasons: Sequence[str] = REASONS
     needs_fresh_units = False
     """Whether `steer` reads what the units can do in this step, and not only their timers."""
+    reads: Set[str] = frozenset()
+    """Which of `year`, `run_hours` and `is_on` a user's strategy has looked at. With these it
+    can tell years apart that are alike to the plant."""
 
     def steer(self, now: Moment) -> tuple[Orders, int]:
         """Orders from this step on, and the step before which they must be renewed.

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from plantsim.accounting.finance.operation import YEAR_HOURS
 from plantsim.common.compiled import Records
 from plantsim.dispatch.inputs import DispatchInputs
 from plantsim.dispatch.protocol import Moment
@@ -39,22 +40,32 @@ class Decision:
 class Unit:
     """One unit at the start of a step."""
 
-    is_on: bool
     can_run: bool
     must_run: bool
     min_kw: float
     max_kw: float
     max_heat_kw: float
-    run_hours: float
     group: int
 
-    def __init__(self, state: State, position: int) -> None:
+    def __init__(self, state: State, position: int, reads: set[str]) -> None:
+        self._reads = reads
         self.name, self.position = f"unit{position + 1}", position
         self._state, self._record = state, state.units[position]
         self._group = state.groups[self._record["group"]]
 
     def __repr__(self) -> str:
         return f"<Unit {self.name}: {self.state}>"
+
+    @property
+    def is_on(self) -> bool:
+        self._reads.add("is_on")
+        return bool(self._record["is_on"])
+
+    @property
+    def run_hours(self) -> float:
+        """Since the project began."""
+        self._reads.add("run_hours")
+        return float(self._record["run_hours"])
 
     @property
     def state(self) -> str:
@@ -88,13 +99,13 @@ class Situation:
     month_peak_kw: float
     """The highest import so far in this month."""
 
-    def __init__(self, inputs: DispatchInputs, state: State) -> None:
-        network = inputs.network
+    def __init__(self, inputs: DispatchInputs, state: State, reads: set[str]) -> None:
+        network, self._reads = inputs.network, reads
         self._inputs, self._month = inputs, network.timeline.month_of_step
         self._loads = [network.bus(name).demand_kw for name in (POWER, HEAT, COOLING)]
         self._level_kwh = part_named(inputs, state, HEAT_STORE)["level_kwh"]
         self._unit_figures = state.units[list(Unit.__annotations__)]
-        self.units = [Unit(state, position) for position in range(len(state.units))]
+        self.units = [Unit(state, position, reads) for position in range(len(state.units))]
         self.grid_up, self.export_limit_kw = True, network.meter_limit_kw(Sink)
         self.step, self.month_peak_kw = 0, 0.0
         self.past_import_kw: list[float] = []
@@ -115,6 +126,14 @@ class Situation:
     @property
     def time(self) -> pd.Timestamp:
         return self._inputs.network.timeline.index[self.step]
+
+    @property
+    def year(self) -> int:
+        """Of the project, from 1. `step` and `time` begin again with each pass of the run."""
+        self._reads.add("year")
+        timeline = self._inputs.network.timeline
+        years = max(round(timeline.hours / YEAR_HOURS), 1)
+        return 1 + (self._inputs.elapsed_steps + self.step) * years // timeline.steps
 
     @property
     def import_price(self) -> float:

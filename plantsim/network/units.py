@@ -59,5 +59,9 @@ class UnitGroup:
         return max(self.min_down_hours, self.cooldown_hours)
 
     @property
+    def overhaul_every_run_hours(self) -> float | None:
+        return next((s.every_run_hours for s in self.services if s.restores_performance), None)
+
+    @property
     def degrades(self) -> bool:
         return self.power_loss_per_1000_hours > 0 or self.fuel_rise_per_1000_hours > 0

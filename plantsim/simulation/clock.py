@@ -27,7 +27,9 @@ class _Settled(simpy.Event):
 
 
 class Clock:
-    def __init__(self, timeline: Timeline) -> None:
+    def __init__(self, timeline: Timeline, earlier_steps: int) -> None:
+        """`earlier_steps` of the project's life lie before step 0."""
+        self.earlier_steps = earlier_steps
         self.env, self.timeline = simpy.Environment(), timeline
         self.step_seconds = timeline.step_minutes * 60
         self.events: list[LoggedEvent] = []

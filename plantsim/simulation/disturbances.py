@@ -2,9 +2,10 @@
 
 Random ones are drawn in calendar time, from a stream for each unit. They are thus the same under
 every strategy and at every step length, and adding a unit leaves those of the others as they were.
+A stream runs on through the project's life, and each year takes its own stretch of it.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from simpy.events import ProcessGenerator
@@ -33,7 +34,8 @@ def schedule_unit_outages(
             clock.env.process(_unit_out(clock, unit, spans, MAINTENANCE, "by calendar"))
     if group.mean_hours_between_failures:
         hours = group.mean_hours_between_failures, group.mean_repair_hours
-        spans = _merged(_drawn(clock.timeline, (seed, _UNIT_STREAM, kind, number), *hours))
+        stream = seed, _UNIT_STREAM, kind, number
+        spans = _merged(_drawn(clock.timeline, clock.earlier_steps, stream, *hours))
         clock.env.process(_unit_out(clock, unit, spans, FAILURE, "random"))
 
 
@@ -56,11 +58,12 @@ def grid_process(
             unit.bring_back(GRID_OUTAGE)
 
 
-def grid_outages(timeline: Timeline, grid: Grid, seed: int) -> list[Span]:
+def grid_outages(timeline: Timeline, grid: Grid, seed: int, earlier_steps: int = 0) -> list[Span]:
     spans = [span for outage in grid.outages for span in outage.spans(timeline)]
     if grid.mean_hours_between_outages and grid.mean_outage_hours:
         hours = grid.mean_hours_between_outages, grid.mean_outage_hours
-        spans += _drawn(timeline, (seed, _GRID_STREAM), *hours)
+        drawn = _drawn(timeline, earlier_steps, (seed, _GRID_STREAM), *hours)
+        spans += [(max(first, 0), end) for first, end in drawn]
     return _merged(spans)
 
 
@@ -69,7 +72,7 @@ def _unit_out(
 ) -> ProcessGenerator:
     for first, end in spans:
         yield clock.at_step(first)
-        yield from unit.stay_out(cause, end, detail)
+        yield from unit.remain_out(cause, end) if first < 0 else unit.stay_out(cause, end, detail)
 
 
 def _request_maintenance(
@@ -81,16 +84,26 @@ def _request_maintenance(
 
 
 def _drawn(
-    timeline: Timeline, stream: tuple[int, ...], mean_up_hours: float, mean_down_hours: float
-) -> Iterator[Span]:
-    """Exponential up and down times, rounded to the nearest step and at least one step long."""
-    random = np.random.default_rng(stream)
-    steps_per_hour = 60 / timeline.step_minutes
-    hour = random.exponential(mean_up_hours)
-    while (first := round(hour * steps_per_hour)) < timeline.steps:
-        hour += random.exponential(mean_down_hours)
-        yield first, max(round(hour * steps_per_hour), first + 1)
-        hour += random.exponential(mean_up_hours)
+    timeline: Timeline,
+    earlier_steps: int,
+    stream: tuple[int, ...],
+    mean_up_hours: float,
+    mean_down_hours: float,
+) -> list[Span]:
+    """Exponential up and down times, rounded to the nearest step and at least one step long.
+
+    One that began in the year before has a negative first step.
+    """
+    random, means = np.random.default_rng(stream), (mean_up_hours, mean_down_hours)
+    steps_per_hour, hours = 60 / timeline.step_minutes, np.zeros(1)
+    last_hour = (earlier_steps + timeline.steps) / steps_per_hour
+    while hours[-1] < last_hour:
+        lengths = random.exponential(means, (int(last_hour / sum(means)) + 8, 2))
+        hours = np.append(hours[:-1], np.cumsum(np.append(hours[-1], lengths)))
+    firsts, ends = np.round(hours[1:].reshape(-1, 2).T * steps_per_hour) - earlier_steps
+    ends = np.maximum(ends, firsts + 1)
+    inside = (ends > 0) & (firsts < timeline.steps)
+    return [(int(first), int(end)) for first, end in zip(firsts[inside], ends[inside], strict=True)]
 
 
 def _merged(spans: Iterable[Span]) -> list[Span]:

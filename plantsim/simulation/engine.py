@@ -9,6 +9,7 @@ from simpy.events import ProcessGenerator
 
 from plantsim.common.arrays import Bools, Floats
 from plantsim.common.timeline import Span
+from plantsim.dispatch.handover import Handover
 from plantsim.dispatch.inputs import DispatchInputs
 from plantsim.dispatch.protocol import ASK_FIRST, ISLAND, Controller, Moment, orders
 from plantsim.network.columns import IMPORT_ROW, blank_rows, named_flows
@@ -40,6 +41,7 @@ class Trace:
     """The starts and stops that the kernel made are in the recording."""
     outages: Sequence[Span]
     notes: Sequence[str]
+    end: Handover
 
     @cached_property
     def flows(self) -> dict[str, Floats]:
@@ -60,7 +62,8 @@ def play(
     engine = _Engine(inputs, controller, outages, seed)
     engine.clock.env.run(until=inputs.network.timeline.steps)
     events, notes = engine.clock.events, controller.notes
-    return Trace(inputs.network, engine.recording, controller.reasons, events, outages, notes)
+    end = engine.handover()
+    return Trace(inputs.network, engine.recording, controller.reasons, events, outages, notes, end)
 
 
 class _Engine:
@@ -68,20 +71,28 @@ class _Engine:
         self, inputs: DispatchInputs, controller: Controller, outages: Sequence[Span], seed: int
     ) -> None:
         network, self._state, self._controller = inputs.network, inputs.first_state(), controller
-        self.clock = clock = Clock(network.timeline)
+        self.clock = clock = Clock(network.timeline, inputs.elapsed_steps)
         self.recording = Recording.blank(blank_rows(network), len(self._state.units))
         kinds = list(enumerate(network.groups))
         places = [(kind, number) for kind, group in kinds for number in range(group.count)]
-        units = [
+        self._units = units = [
             UnitUse(clock, self._state, position, network.groups[kind])
             for position, (kind, _) in enumerate(places)
         ]
         self._queue = ServiceQueue(clock, units)
+        if start := inputs.handover:
+            for unit, work in zip(units, start.work, strict=True):
+                unit.take_over(work)
+            self._queue.take_over(start.queue, is_grid_up=not outages or outages[0][0] > 0)
         for unit, (kind, number) in zip(units, places, strict=True):
             schedule_unit_outages(clock, self._queue, unit, kind, number, seed)
         clock.env.process(grid_process(clock, outages, self._state, units, self._queue))
         clock.env.process(self._switch_controller())
         clock.env.process(self._operate())
+
+    def handover(self) -> Handover:
+        work = tuple(unit.work_left() for unit in self._units)
+        return Handover.after(self._state, work, self._queue.work_left(), self.clock.earlier_steps)
 
     def _switch_controller(self) -> ProcessGenerator:
         for switch in self._controller.switches():

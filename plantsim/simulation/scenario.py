@@ -1,7 +1,7 @@
 """A scenario with its files read: all that a run needs, in one object that pickles."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from plantsim.common.errors import InputError
 from plantsim.common.timeline import Timeline
 from plantsim.dispatch.settings import DispatchSettings
 from plantsim.equipment.device import Loads, Site
+from plantsim.equipment.grid import Grid
 from plantsim.equipment.plant import Plant
 from plantsim.machines.base import Conditions
 from plantsim.network.network import Network
@@ -46,6 +47,9 @@ class Scenario:
     """The SHA-256 of each file that was read, by its path from `base_dir`."""
     former_tariff: Tariff | None = None
     """The baseline's, if the site changes to `tariff` once the plant is built."""
+    other_weather: tuple[Conditions, ...] = ()
+    weather_by_year: tuple[int, ...] = ()
+    """For each year of the project, 0 for `conditions`, or a place from 1 in `other_weather`."""
 
     def __repr__(self) -> str:
         steps = f"{self.timeline.steps} steps of {self.timeline.step_minutes} min"
@@ -54,6 +58,18 @@ class Scenario:
     @property
     def baseline_tariff(self) -> Tariff:
         return self.former_tariff or self.tariff
+
+    @property
+    def has_random_events(self) -> bool:
+        return bool(self.plant.device(Grid).mean_hours_between_outages) or any(
+            group.count and group.mean_hours_between_failures for group in self.plant.groups
+        )
+
+    def weather_of(self, year: int) -> int:
+        return self.weather_by_year[year - 1] if self.weather_by_year else 0
+
+    def in_weather(self, number: int) -> "Scenario":
+        return replace(self, conditions=self.other_weather[number - 1]) if number else self
 
     @property
     def site(self) -> Site:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from simpy.events import ProcessGenerator
 
+from plantsim.dispatch.handover import QueuedWork
 from plantsim.dispatch.reasons import MAINTENANCE, REASONS
 from plantsim.simulation.clock import Clock
 from plantsim.simulation.unit_use import UnitUse
@@ -26,14 +27,32 @@ class ServiceQueue:
     """First come, first served, and one unit of the plant at a time. One that waits may run."""
 
     def __init__(self, clock: Clock, units: Sequence[UnitUse]) -> None:
-        self._clock = clock
+        self._clock, self._units = clock, units
         self._serviced = [unit for unit in units if unit.group.services]
         self._jobs: list[_Job] = []
         self._busy_until_step = 0
         self._outage_step: int | None = None
 
+    def take_over(self, work: QueuedWork, *, is_grid_up: bool) -> None:
+        self._jobs = [_Job(self._units[unit], steps, waits) for unit, steps, waits in work.jobs]
+        for job in self._jobs:
+            if job.waits and not job.maintenance_steps:
+                job.unit.postpone_services()
+        self._busy_until_step = work.busy_until_step
+        self._outage_step = None if is_grid_up else work.outage_step
+
+    def work_left(self) -> QueuedWork:
+        """At the run's end."""
+        timeline, outage_step = self._clock.timeline, None
+        if self._serviced and self._outage_step is not None:
+            longest = timeline.steps_in(LONGEST_WAIT_FOR_GRID_HOURS)
+            outage_step = max(self._outage_step - timeline.steps, -longest)
+        jobs = ((self._units.index(j.unit), j.maintenance_steps, j.waits) for j in self._jobs)
+        return QueuedWork(tuple(jobs), max(self._busy_until_step - timeline.steps, 0), outage_step)
+
     def note_grid(self, *, is_up: bool) -> None:
-        self._outage_step = None if is_up else self._clock.step
+        if is_up or self._outage_step is None:
+            self._outage_step = None if is_up else self._clock.step
 
     def request_maintenance(self, unit: UnitUse, steps: int) -> None:
         """Calendar maintenance that is to begin now, unless the grid is down."""

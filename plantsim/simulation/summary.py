@@ -1,14 +1,14 @@
 """A run's accounts as its monthly table and summary."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from plantsim.accounting.accounts import Accountant, Accounts, as_operation
+from plantsim.accounting.accounts import Accountant, Accounts, summed
 from plantsim.accounting.finance.cash_flow import Appraisal, appraise
 from plantsim.accounting.finance.operation import Operation
 from plantsim.accounting.indicators import indicators
@@ -18,6 +18,8 @@ from plantsim.dispatch.inputs import DispatchInputs
 from plantsim.equipment.boiler import Boiler
 from plantsim.simulation.cautions import run_notes, run_warnings
 from plantsim.simulation.engine import Trace
+from plantsim.simulation.life import Played, Year
+from plantsim.simulation.life_appraisal import appraise_life
 from plantsim.simulation.result import RESULT_FORMAT, Run
 from plantsim.simulation.scenario import Scenario
 from plantsim.simulation.tables import RunTables
@@ -52,15 +54,28 @@ class BilledRun:
 
 
 def bill_run(
-    scenario: Scenario, strategy: str, trace: Trace, accountant: Accountant, baseline: Accounts
+    scenario: Scenario,
+    strategy: str,
+    played: Played,
+    accountant: Accountant,
+    baseline: Accounts,
+    life: tuple[Sequence[Year], Sequence[Year]] | None = None,
 ) -> BilledRun:
-    timeline, network, tables = scenario.timeline, trace.network, RunTables(trace)
-    accounts = accountant.accounts(network, tables.flows, tables.activity)
+    """`life` has the years of the plant, and those of the baseline."""
+    trace, tables, accounts, _ = played
+    timeline, network = scenario.timeline, trace.network
     months = accountant.against_baseline(accounts, baseline)
-    totals = dict(zip(months, np.sum(list(months.values()), axis=1).tolist(), strict=True))
-    operation = as_operation(totals, baseline, timeline.hours, tables.activity)
-    finance = scenario.finance
-    appraisal = appraise(finance, scenario.plant_size, operation) if finance else None
+    totals, failures = summed(months), int(tables.count_by_month("failure start").sum())
+    run_hours = tables.activity.run_hours.sum(axis=1)
+    operation = accountant.operation(
+        totals | {"failures": failures}, baseline.totals, timeline.hours, run_hours
+    )
+    appraisal: Appraisal | None
+    if life:
+        appraisal = appraise_life(scenario, accountant, operation, *life)
+    else:
+        finance = scenario.finance
+        appraisal = appraise(finance, scenario.plant_size, operation) if finance else None
     peaks = {
         "peak_import_kw": accounts.bill.usage["peak_kw"].to_numpy(),
         "baseline_peak_import_kw": baseline.bill.usage["peak_kw"].to_numpy(),
@@ -86,7 +101,7 @@ def bill_run(
         **_indicators(scenario, totals),
         **{key: float(values.max()) for key, values in peaks.items()},
         "availability": float(tables.availability.mean()) if tables.activity.groups else None,
-        "failures": sum(event.event == "failure start" for event in trace.clock_events),
+        "failures": failures,
         "grid_outage_hours": outage_steps * timeline.step_hours,
     }
     summary = {key: _known(value) for key, value in summary.items()}

@@ -57,6 +57,16 @@ class RunTables:
         lost_hours = self._hours_by_reason[:, _OUT_OF_USE].sum(axis=1)
         return np.asarray(1 - lost_hours / self._timeline.hours)
 
+    def count_by_month(self, event: str) -> Floats:
+        """(units, months): how often the clock logged an event."""
+        timeline = self._timeline
+        counts = np.zeros((len(self._names), len(timeline.months)))
+        for each in self._trace.clock_events:
+            if each.event == event:
+                month = timeline.month_of_step[each.second // (60 * timeline.step_minutes)]
+                counts[self._names.index(each.unit), month] += 1
+        return counts
+
     def _flows_of(self, unit: int) -> dict[str, Floats]:
         start_kw = self._groups[unit].start_fuel_lhv_kwh / self._timeline.step_hours
         return {

@@ -25,7 +25,7 @@ def stop(unit: UnitState, group: GroupState, step: int, step_seconds: int) -> No
 @kernel
 def is_due_for_service(unit: UnitState, step: int) -> bool:
     """A service waits for the minimum up time to end, and for the unit's first run."""
-    is_free = step >= unit.held_until_step if unit.is_on else unit.held_until_step > 0
+    is_free = step >= unit.held_until_step if unit.is_on else unit.held_until_step != 0
     return is_free and unit.service_at_hours - unit.run_hours < DUE_HOURS
 
 

@@ -2,7 +2,8 @@
 
 from simpy.events import ProcessGenerator
 
-from plantsim.dispatch.reasons import GRID_OUTAGE, NO_REASON, REASONS
+from plantsim.dispatch.handover import UnitWork
+from plantsim.dispatch.reasons import FAILURE, GRID_OUTAGE, NO_REASON, REASONS
 from plantsim.network.state import State
 from plantsim.network.units import Service, UnitGroup
 from plantsim.simulation.clock import Clock
@@ -17,12 +18,25 @@ class UnitUse:
         self._clock, self._unit = clock, state.units[position]
         self._kind = state.groups[self._unit["group"]]
         self._out_for: list[int] = []
+        self._work: list[tuple[int, int]] = []
         # The reading of the run-hour counter at which each service falls due.
         self._due_at = {
             each: each.every_run_hours - group.hours_since_overhaul * each.restores_performance
             for each in group.services
         }
         self._set_next_service()
+
+    def take_over(self, work: UnitWork) -> None:
+        self._due_at.update(zip(self.group.services, work.due_at_hours, strict=False))
+        self._set_next_service()
+        for cause, end_step in work.under_way:
+            self._clock.env.process(self.remain_out(cause, end_step))
+
+    def work_left(self) -> UnitWork:
+        """At the run's end."""
+        steps = self._clock.timeline.steps
+        under_way = tuple((cause, end - steps) for cause, end in self._work if end > steps)
+        return UnitWork(tuple(self._due_at.values()), under_way)
 
     def take_out(self, cause: int) -> None:
         self._out_for.append(cause)
@@ -37,7 +51,15 @@ class UnitUse:
 
     def stay_out(self, cause: int, end_step: int, detail: str) -> ProcessGenerator:
         self._clock.log(self.name, f"{REASONS[cause]} start", detail)
+        yield from self.remain_out(cause, end_step)
+
+    def remain_out(self, cause: int, end_step: int) -> ProcessGenerator:
         self.take_out(cause)
+        yield from self._come_back(cause, end_step)
+
+    def _come_back(self, cause: int, end_step: int) -> ProcessGenerator:
+        if cause != FAILURE:  # the next run draws a failure again, with its end
+            self._work.append((cause, end_step))
         yield self._clock.at_step(end_step)
         self._clock.log(self.name, f"{REASONS[cause]} end")
         self.bring_back(cause)
@@ -79,9 +101,8 @@ class UnitUse:
     def _undergo(self, service: Service, run_hours: float) -> ProcessGenerator:
         clock = self._clock
         clock.log(self.name, f"{service.name} start", f"after {run_hours:.0f} run hours")
-        yield clock.at_step(clock.step + clock.timeline.steps_in(service.hours))
-        clock.log(self.name, f"{service.name} end")
-        self.bring_back(REASONS.index(service.name))
+        end_step = clock.step + clock.timeline.steps_in(service.hours)
+        yield from self._come_back(REASONS.index(service.name), end_step)
 
     def _set_next_service(self) -> None:
         self._unit["service_at_hours"] = min(self._due_at.values(), default=float("inf"))

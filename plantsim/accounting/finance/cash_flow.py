@@ -26,15 +26,18 @@ from plantsim.common.arrays import Floats
 
 FIGURES = (
     "annual_saving",
+    "mean_annual_saving",
     "npv",
     "irr",
     "payback_years",
     "discounted_payback_years",
     "electricity_cost_per_kwh",
     "co2_cost_per_tonne",
+    "simulated_years",
 )
 SAVINGS = ("electricity_saving", "generation_bonus", "fuel_saving", "carbon_saving")
 UPKEEP = ("variable_om", "fixed_om", "overhauls", "replacements")
+_COUNTED = ("starts", "failures", "chp_power_kwh", "chp_fuel_lhv_kwh", "unserved_kwh")
 
 
 @dataclass(frozen=True)
@@ -47,17 +50,26 @@ class Appraisal:
     notes: list[str] = field(default_factory=list)
 
 
-def appraise(finance: Finance, plant: PlantSize, run: Operation) -> Appraisal:
-    """Repeat the run's mean year over the project's life."""
+def appraise(
+    finance: Finance, plant: PlantSize, run: Operation, life: Sequence[Operation] = ()
+) -> Appraisal:
+    """`life` has each year of the project. Without it, the run's mean year is repeated."""
     capital, first = finance.capital.cost(plant), run.per_year(years_in_run(run.hours))
-    years = [first] * finance.years
+    years = life or [first] * finance.years
     warnings = [*_length_warnings(run.hours), *finance.capital.warnings(plant)]
     offered = finance.grant + finance.grant_per_kw * plant.total_kw
     offered += finance.grant_fraction * capital
     if offered > capital:
         warnings.append(f"The grants exceed the capital cost, so {capital:,.0f} is counted.")
     flows = _cash_flows(finance, plant, years, capital, min(offered, capital))
-    cashflow = pd.DataFrame({"year": np.arange(finance.years + 1), **flows})
+    unpaid = _by_year(years, "generation_bonus") * (1 - _bonus_shares(finance, plant, years))
+    operation = {
+        "saving": _by_year(years, "saving") - unpaid,
+        "run_hours": np.array([0.0, *(sum(year.run_hours) for year in years)]),
+        **{name: _by_year(years, name) for name in _COUNTED},
+        "simulated_in_year": _by_year(years, "simulated_in_year").astype(int),
+    }
+    cashflow = pd.DataFrame({"year": np.arange(finance.years + 1), **flows, **operation})
     if is_too_short(run.hours):
         return Appraisal(
             {"capital_cost": capital, **dict.fromkeys(FIGURES)}, cashflow[:0], warnings
@@ -68,7 +80,6 @@ def appraise(finance: Finance, plant: PlantSize, run: Operation) -> Appraisal:
             "The cash flow changes sign more than once and has several rates of return. "
             "The highest is given: judge by the NPV."
         )
-    unpaid = _by_year(years, "generation_bonus") * (1 - _bonus_shares(finance, plant, years))
     if unpaid[1]:
         warnings.append(
             f"The first year's bill has a generation bonus of {years[0].generation_bonus:,.0f}, "
@@ -78,12 +89,14 @@ def appraise(finance: Finance, plant: PlantSize, run: Operation) -> Appraisal:
     summary = {
         "capital_cost": capital,
         "annual_saving": first.saving - float(unpaid[1]),
+        "mean_annual_saving": float(operation["saving"][1:].mean()),
         "npv": float(flows["discounted"].sum()),
         "irr": rates[0] if rates else None,
         "payback_years": payback_years(flows["net"]),
         "discounted_payback_years": payback_years(flows["discounted"]),
         "electricity_cost_per_kwh": _electricity_cost(finance, years, flows),
         "co2_cost_per_tonne": _co2_cost(finance, years, flows),
+        "simulated_years": len({year.simulated_in_year for year in years}),
     }
     return Appraisal(summary, cashflow, warnings, list(_notes(finance, first)))
 
@@ -91,7 +104,10 @@ def appraise(finance: Finance, plant: PlantSize, run: Operation) -> Appraisal:
 def _length_warnings(hours: float) -> Iterator[str]:
     cure = "Run a whole year before you decide."
     if (whole := whole_years(hours)) > 1:
-        yield f"The run is {whole} years long: the cash flow is annualised to their mean."
+        yield (
+            f"The run is {whole} years long: `saving` covers them all, and annual_saving is "
+            "annualised to their mean. The cash flow takes them in turn."
+        )
     elif is_too_short(hours):
         yield (
             "The run is under a day long and cannot be annualised: it has no NPV or payback. "
@@ -205,8 +221,10 @@ def _overhaul_costs(finance: Finance, plant: PlantSize, years: Sequence[Operatio
     ages = plant.hours_since_overhaul or [0.0] * len(plant.unit_kw)
     for unit, (kw, age) in enumerate(zip(plant.unit_kw, ages, strict=True)):
         hours = np.cumsum([min(age, interval), *(year.run_hours[unit] for year in years)])
-        done = np.maximum(np.ceil(hours / interval - 1e-9) - 1, 0)
-        costs[1:] += np.diff(done) * (finance.overhaul_cost + finance.overhaul_per_kw * kw)
+        counts = np.diff(np.maximum(np.ceil(hours / interval - 1e-9) - 1, 0))
+        if years[0].overhauls and years[0].overhauls[unit] is not None:
+            counts = np.array([year.overhauls[unit] for year in years])
+        costs[1:] += counts * (finance.overhaul_cost + finance.overhaul_per_kw * kw)
     return costs
 
 

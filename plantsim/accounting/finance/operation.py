@@ -27,6 +27,13 @@ class Operation:
     """Of each unit."""
     generation_bonus: float = 0.0
     """A part of `electricity_saving`, before its term and cap."""
+    chp_fuel_lhv_kwh: float = 0.0
+    unserved_kwh: float = 0.0
+    starts: float = 0.0
+    failures: float = 0.0
+    overhauls: tuple[float | None, ...] = ()
+    """Of each unit, if they were simulated. Otherwise they follow from its run hours."""
+    simulated_in_year: int = 1
 
     @property
     def saving(self) -> float:
@@ -36,7 +43,7 @@ class Operation:
         totals = {
             field.name: getattr(self, field.name) / years
             for field in fields(self)
-            if field.name != "run_hours"
+            if field.type is float
         }
         return replace(self, **totals, run_hours=tuple(each / years for each in self.run_hours))
 

@@ -82,6 +82,8 @@ class FinanceSection(Section):
     carbon_escalation: Rate = 0.0
     om_escalation: Rate = 0.0
     escalate_first_year: Annotated[bool, Field(strict=True)] = False
+    redispatch: Annotated[bool, Field(strict=True)] = False
+    simulated_years: Years | None = None
     generation_bonus_escalation: Rate = 0.0
     generation_bonus_years: Years | None = None
     generation_bonus_cap_per_year: Annotated[Positive, Field(le=1e15)] | None = None

@@ -35,6 +35,8 @@ class Finance:
     carbon_escalation: float
     om_escalation: float
     escalate_first_year: bool
+    redispatch: bool
+    simulated_years: int | None
     generation_bonus_escalation: float
     generation_bonus_years: int | None
     generation_bonus_cap_per_year: float | None

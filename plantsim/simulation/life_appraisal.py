@@ -1,0 +1,137 @@
+"""The years of a life as a cash flow, and what a user should know of them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from plantsim.accounting.accounts import Accountant
+from plantsim.accounting.finance.cash_flow import Appraisal, appraise
+from plantsim.accounting.finance.operation import YEAR_HOURS, Operation
+from plantsim.accounting.finance.terms import Finance
+from plantsim.common.arrays import Floats
+from plantsim.simulation.life import Year, carried_years
+from plantsim.simulation.repeats import ages
+from plantsim.simulation.scenario import Scenario
+
+ONE_DRAW = "The NPV rests on one random draw of the failures and outages"
+NOTABLE_CHANGE = 0.01
+HEAVY_WEAR = 0.25
+
+
+def appraise_life(
+    scenario: Scenario,
+    accountant: Accountant,
+    run: Operation,
+    years: Sequence[Year],
+    baseline: Sequence[Year],
+) -> Appraisal:
+    """If there are fewer `years` than the project has, those after the first stand for the rest."""
+    finance = scenario.finance
+    assert finance
+    count = min(len(years), len(baseline))
+    is_whole = count == finance.years and carried_years(scenario.timeline)
+    operations = [
+        replace(
+            accountant.operation(ours.totals, theirs.totals, YEAR_HOURS, ours.run_hours),
+            overhauls=_overhauls(scenario, finance, ours) if is_whole else (),
+            simulated_in_year=max(ours.number, theirs.number),
+        )
+        for ours, theirs in zip(years, baseline, strict=False)
+    ]
+    later = operations[1:] or operations
+    operations += [later[at % len(later)] for at in range(finance.years - count)]
+    appraisal = appraise(finance, scenario.plant_size, run, operations)
+    if appraisal.cashflow.empty:
+        return appraisal
+    saving = appraisal.cashflow["saving"].to_numpy()[1:]
+    warnings = [
+        *_short_cuts(scenario, finance, count),
+        *_chance(scenario, finance, saving[:count]),
+        *_wear(scenario, finance, years),
+        *_unserved(years, baseline),
+    ]
+    notes = [*appraisal.notes, *_change(saving)]
+    return replace(appraisal, warnings=appraisal.warnings + warnings, notes=notes)
+
+
+def _overhauls(scenario: Scenario, finance: Finance, year: Year) -> tuple[float | None, ...]:
+    """Where the overhauls that are priced are those that the clock makes."""
+    groups = (group for group in scenario.plant.groups for _ in range(group.count))
+    return tuple(
+        float(count) if group.overhaul_every_run_hours == finance.overhaul_every_run_hours else None
+        for group, count in zip(groups, year.overhauls, strict=True)
+    )
+
+
+def _change(saving: Floats) -> Iterator[str]:
+    if np.abs(saving - saving[0]).max() > max(NOTABLE_CHANGE * abs(saving[0]), 0.5):
+        yield (
+            f"The years differ. Before escalation, the first saves {saving[0]:,.0f}, and all "
+            f"{len(saving)} save {saving.min():,.0f} to {saving.max():,.0f}, with a mean of "
+            f"{saving.mean():,.0f}. The NPV counts each year's own bill."
+        )
+
+
+def _short_cuts(scenario: Scenario, finance: Finance, count: int) -> Iterator[str]:
+    if count < finance.years:
+        yield (
+            f"The life is simulated up to year {count} of {finance.years}, and the rest are "
+            "copies, although they would differ. Remove finance.simulated_years before you decide."
+        )
+    tariffs = scenario.tariff, scenario.baseline_tariff
+    remembers = ages(scenario) or any(each.carries_over for each in tariffs)
+    if remembers and not carried_years(scenario.timeline):
+        yield (
+            "Wear, services, ratchets and credit are carried from year to year only in a run of "
+            "whole years. Here every year starts with a new plant, which may flatter the NPV."
+        )
+
+
+def _chance(scenario: Scenario, finance: Finance, saving: Floats) -> Iterator[str]:
+    if not scenario.has_random_events:
+        return
+    spread = ""
+    if not carried_years(scenario.timeline):
+        spread = ", repeated in every year"
+    elif len(saving) >= 5:
+        # From the steps between years, so that a trend such as wear is not taken for chance.
+        yearly = np.sqrt(np.mean(np.diff(saving) ** 2) / 2) * (1 - finance.tax_rate)
+        growth = finance.growth(finance.electricity_escalation)
+        weights = growth / (1 + finance.discount_rate) ** np.arange(len(growth))
+        deviation = float(f"{yearly * np.linalg.norm(weights):.2g}")
+        spread = f", and would move by about {deviation:,.0f} (one standard deviation) with another"
+    yield f"{ONE_DRAW}{spread}. `plantsim risk` gives its mean and range."
+
+
+def _wear(scenario: Scenario, finance: Finance, years: Sequence[Year]) -> Iterator[str]:
+    worn_hours, first = np.max([year.worn_hours for year in years], axis=0), 0
+    for number, group in enumerate(scenario.plant.groups):
+        hours, first = worn_hours[first : first + group.count].max(initial=0), first + group.count
+        rate = max(group.power_loss_per_1000_hours, group.fuel_rise_per_1000_hours)
+        key, own = f"units.{number}.overhaul_every_run_hours", group.overhaul_every_run_hours
+        priced = finance.overhaul_every_run_hours if group.count else None
+        if rate * hours / 1000 > HEAVY_WEAR and carried_years(scenario.timeline):
+            yield (
+                f"The wear of units.{number} reaches {rate * hours / 1000:.0%}, after {hours:,.0f} "
+                f"run hours without an overhaul. Check its rate, and {key}."
+            )
+        if priced and own and own != priced:
+            yield (
+                f"Overhauls are paid for every {priced:,.0f} run hours, but {key} makes one every "
+                f"{own:,.0f}. Give finance.overhaul_every_run_hours the same interval."
+            )
+        elif priced and not own and group.degrades:
+            yield f"Overhauls are paid for, but undo no wear. Set {key} and overhaul_hours."
+
+
+def _unserved(years: Sequence[Year], baseline: Sequence[Year]) -> Iterator[str]:
+    """The first year's has its own warning."""
+    kwh = [year.totals["unserved_kwh"] for year in years[: len(baseline)]]
+    worst = int(np.argmax(kwh))
+    if kwh[worst] > kwh[0] * (1 + NOTABLE_CHANGE) + 1e-3:
+        yield (
+            f"In year {worst + 1}, {kwh[worst]:,.1f} kWh go unserved, against {kwh[0]:,.1f} in the "
+            f"first, and {baseline[worst].totals['unserved_kwh']:,.1f} in that year's baseline. "
+            "The NPV puts no price on it."
+        )

@@ -1,0 +1,109 @@
+"""What a strategy is given in each year of a project's life."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+from plantsim.accounting.tariffs.tariff import Tariff
+from plantsim.common.fingerprint import fingerprint
+from plantsim.dispatch.handover import Handover
+from plantsim.dispatch.inputs import DispatchInputs, Progress
+from plantsim.network.network import Network
+from plantsim.simulation.envelopes import envelope_of
+from plantsim.simulation.scenario import Scenario
+
+
+class Setting(NamedTuple):
+    """What a year meets from outside: its weather, and multiples of the scenario's prices."""
+
+    weather: int = 0
+    electricity: float = 1.0
+    bonus: float = 1.0
+    fuel: float = 1.0
+    carbon: float = 1.0
+    om: float = 1.0
+
+
+def setting_of(scenario: Scenario, year: int, made_kwh: float) -> Setting:
+    """`year` counts from 1, and the units made `made_kwh` before it."""
+    finance, setting = scenario.finance, Setting(scenario.weather_of(year))
+    assert finance
+    if finance.redispatch:
+        rates = (
+            finance.electricity_escalation,
+            finance.generation_bonus_escalation,
+            finance.fuel_escalation,
+            finance.carbon_escalation,
+            finance.om_escalation,
+        )
+        setting = Setting(setting.weather, *(float(finance.growth(rate)[year]) for rate in rates))
+    if not scenario.tariff.generation_bonus_per_kwh:
+        return setting._replace(bonus=1.0)
+    is_paid = finance.bonus_kwh_left(year, made_kwh, sum(scenario.plant.unit_kw)) > 0
+    return setting._replace(bonus=setting.bonus * is_paid)
+
+
+class YearInputs:
+    """A network or prices that do not change stay the same objects, so that a plan can be kept."""
+
+    def __init__(self, scenario: Scenario, progress: Progress | None) -> None:
+        self._scenario, self._progress = scenario, progress
+        self._networks: dict[int, Network] = {}
+        self._latest: tuple[Setting, DispatchInputs] | None = None
+
+    def network(self, weather: int = 0) -> Network:
+        """At the scenario's prices."""
+        if weather not in self._networks:
+            scenario = self._scenario.in_weather(weather)
+            envelopes = [envelope_of(group, scenario.conditions) for group in scenario.plant.groups]
+            self._networks[weather] = scenario.plant.network(scenario.site, envelopes)
+        return self._networks[weather]
+
+    @cached_property
+    def first(self) -> DispatchInputs:
+        """Of the scenario's own run."""
+        return self._built(Setting(), self._scenario.tariff)
+
+    def later(self, setting: Setting, tariff: Tariff, start: Handover) -> DispatchInputs:
+        """`tariff` is at the scenario's prices, with what it has carried over."""
+        bonus = tariff.generation_bonus_per_kwh * setting.bonus
+        if (setting.electricity, setting.bonus) != (1, 1):
+            tariff = replace(tariff.scaled(setting.electricity), generation_bonus_per_kwh=bonus)
+        last_setting, inputs = self._latest or (Setting(), self.first)
+        if setting != last_setting or tariff != inputs.tariff:
+            last, inputs = inputs, self._built(setting, tariff)
+            if fingerprint(inputs.prices) == fingerprint(last.prices):
+                inputs = replace(inputs, prices=last.prices)
+        inputs = inputs.from_handover(start)
+        self._latest = setting, inputs
+        return inputs
+
+    def _built(self, setting: Setting, tariff: Tariff) -> DispatchInputs:
+        scenario, network = self._scenario, self.network(setting.weather)
+        finance, fuel = scenario.finance, scenario.fuel.scaled(setting.fuel, carbon=setting.carbon)
+        overhauls = tuple(
+            setting.om * finance.overhaul_per_run_hour(group.machine.rated_kw) if finance else 0.0
+            for group in network.groups
+        )
+        return DispatchInputs(
+            network if setting.om == 1 else _with_dearer_om(network, setting.om),
+            tariff,
+            tariff.prices(scenario.timeline, network.power_demand_kw),
+            fuel.prices_with_carbon_lhv,
+            overhauls,
+            self._progress,
+        )
+
+
+def _with_dearer_om(network: Network, factor: float) -> Network:
+    groups = (
+        replace(
+            group,
+            om_per_kwh=factor * group.om_per_kwh,
+            om_per_run_hour=factor * group.om_per_run_hour,
+            start_cost=factor * group.start_cost,
+        )
+        for group in network.groups
+    )
+    parts = (replace(part, om_per_kwh=factor * part.om_per_kwh) for part in network.parts)
+    return replace(network, groups=tuple(groups), parts=tuple(parts))
