@@ -26,6 +26,10 @@ class Period(Section):
         _moment(start)
         return start
 
+    @property
+    def is_yearly(self) -> bool:
+        return _moment(self.start)[1]
+
     def spans(self, timeline: Timeline, delay_hours: float = 0.0) -> list[Span]:
         """The steps that the period touches, each time that it falls in the run."""
         moment, yearly = _moment(self.start)

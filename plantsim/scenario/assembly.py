@@ -203,6 +203,12 @@ def _notes(keys: ScenarioFile, series: SiteSeries, plant: Plant, site: Site) -> 
         yield from device.notes(site, is_given=getattr(keys, device.table) is not None)
     if (series.values.get("loads.critical", 0.0) > site.loads.electric_kw).any():
         yield "Where loads.critical exceeds the electric load, the electric load is critical."
+    periods = [*keys.grid.outages, *(each for group in keys.units for each in group.maintenance)]
+    if keys.finance and any(not each.is_yearly and each.spans(site.timeline) for each in periods):
+        yield (
+            "The run stands for every year of the project, so the cash flow repeats the "
+            "maintenance and outages that are dated in it."
+        )
     if keys.grid.co2_kg_per_kwh is None:
         yield "CO2 counts only the fuel burnt on site. Set grid.co2_kg_per_kwh to add the grid's."
 

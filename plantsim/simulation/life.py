@@ -6,6 +6,7 @@ kept. A pass that begins as an earlier one did is not simulated again.
 
 from collections.abc import Callable, Hashable, Iterator, Set
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -50,7 +51,8 @@ class Year:
     """Since the last overhaul, at the end of the pass."""
 
 
-class _Pass(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _Pass:
     years: list[Year]
     end: Handover
     next_tariff: Tariff
@@ -77,12 +79,13 @@ def live(
     """
     finance, is_carried = scenario.finance, bool(carried_years(scenario.timeline))
     assert finance
-    tariffs, reads = [scenario.tariff], set(first.reads)
+    tariffs, reads = [scenario.tariff], frozenset(first.reads)
+    like, begun_from = cache(partial(likeness, scenario)), cache(_begun_from)
 
     def key(setting: Setting, tariff: Tariff, start: Handover) -> Hashable:
         if tariff not in tariffs:
             tariffs.append(tariff)
-        return setting, tariffs.index(tariff), likeness(scenario, start, reads)
+        return setting, tariffs.index(tariff), like(start, reads)
 
     own = _kept(first, new, 1)
     known = {key(Setting(), scenario.tariff, new): own}
@@ -97,7 +100,7 @@ def live(
             played = play(setting, tariff, start)
             reads |= played.reads
             found = known[key(setting, tariff, start)] = _kept(played, start, number)
-        for year in _begun_from(start, found)[: finance.years + 1 - number]:
+        for year in begun_from(start, found)[: finance.years + 1 - number]:
             yield year
             number, made_kwh = number + 1, made_kwh + year.totals["chp_power_kwh"]
         if is_carried:

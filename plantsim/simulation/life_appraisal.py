@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -31,14 +32,16 @@ def appraise_life(
     assert finance
     count = min(len(years), len(baseline))
     is_whole = count == finance.years and carried_years(scenario.timeline)
-    operations = [
-        replace(
+
+    @cache
+    def operation(ours: Year, theirs: Year) -> Operation:
+        return replace(
             accountant.operation(ours.totals, theirs.totals, YEAR_HOURS, ours.run_hours),
             overhauls=_overhauls(scenario, finance, ours) if is_whole else (),
             simulated_in_year=max(ours.number, theirs.number),
         )
-        for ours, theirs in zip(years, baseline, strict=False)
-    ]
+
+    operations = list(map(operation, years, baseline))
     later = operations[1:] or operations
     operations += [later[at % len(later)] for at in range(finance.years - count)]
     appraisal = appraise(finance, scenario.plant_size, run, operations)

@@ -149,6 +149,12 @@ def test_a_short_run_says_that_it_carries_nothing_on():
     assert said(result, "every year starts with a new plant")
 
 
+def test_an_event_that_is_dated_in_the_run_comes_in_every_year_with_a_note():
+    result = simulate(site({"maintenance": [{"start": "2025-04-07", "hours": 10}]}))
+    assert result.cashflow["run_hours"][1:].tolist() == [8750] * 20
+    assert said(result, "that are dated in it")
+
+
 def test_a_life_that_is_cut_short_says_so():
     whole, cut = (simulate(site(WEAR, finance={"years": 6, "simulated_years": n})) for n in (6, 3))
     assert (

@@ -1,6 +1,6 @@
 """How far the NPV could move: one input at a time, and all of them together."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,9 +8,10 @@ import pandas as pd
 
 from plantsim.common.errors import InputError, prefixed
 from plantsim.dispatch.strategies import Strategy
-from plantsim.equipment.grid import Grid
 from plantsim.readers.checking import check
 from plantsim.scenario.study_sections import RiskSection
+from plantsim.simulation.life import carried_years
+from plantsim.simulation.life_appraisal import ONE_DRAW
 from plantsim.simulation.scenario import Scenario
 from plantsim.studies import cases
 from plantsim.studies.execution.runner import Outcome, Runner
@@ -41,11 +42,13 @@ def risk(
     **execution: Any,
 ) -> Risk:
     base = cases.base_case(scenario, strategy)
-    cases.required_finance(scenario, "risk")
+    finance = cases.required_finance(scenario, "risk")
     section = _section(scenario, samples=samples, seed=seed)
     ranges = spreads(section, scenario)
     labels, years = _weather_years(base, section)
-    random = _has_random_events(scenario)
+    random = scenario.has_random_events
+    is_carried = bool(carried_years(scenario.timeline))
+    can_mix = is_carried and all(each.timeline == scenario.timeline for each in years)
     probes = _probes(ranges, labels, random)
     draws = monte_carlo_draws(
         ranges,
@@ -53,11 +56,12 @@ def risk(
         seed=section.seed,
         price_correlation=section.price_correlation,
         weather_years=len(years),
+        later_years=finance.years - 1 if can_mix and len(years) > 1 else 0,
         reseed=random,
     )
 
     def resolve(draw: Draw) -> cases.Case:
-        return base._replace(scenario=draw.applied(years[draw.weather_year])).bare()
+        return base._replace(scenario=draw.applied(years)).bare()
 
     with Runner(cases.summarise, **execution) as runner:
         outcomes = runner.run([Draw(), *(probe.draw for probe in probes), *draws], resolve)
@@ -77,9 +81,13 @@ def risk(
         "chance_of_loss": float((npv < 0).mean()),
         **_percentiles(good),
         "tornado": tornado,
-        "notes": [*_assumptions(section, ranges, labels, random), *central.summary["notes"]],
+        "notes": [
+            *_assumptions(section, ranges),
+            *_yearly_draws(len(years), random=random, is_carried=is_carried, can_mix=can_mix),
+            *central.summary["notes"],
+        ],
         "warnings": [
-            *known,
+            *(text for text in known if not text.startswith(ONE_DRAW)),
             *cases.failure_warnings(outcomes),
             *cases.case_warnings(outcomes, known=known),
         ],
@@ -107,13 +115,6 @@ def _weather_years(base: cases.Case, section: RiskSection) -> tuple[list[str], l
         with prefixed(f"risk.weather_years.{number}: "):
             years.append(base.varied(overrides).scenario)
     return labels, years
-
-
-def _has_random_events(scenario: Scenario) -> bool:
-    plant = scenario.plant
-    return bool(plant.device(Grid).mean_hours_between_outages) or any(
-        group.mean_hours_between_failures for group in plant.groups
-    )
 
 
 def _probes(
@@ -165,29 +166,43 @@ def _percentiles(summaries: Sequence[Mapping[str, Any]]) -> dict[str, float | No
 
 
 def _inputs(number: int, draw: Draw, weather: Sequence[str]) -> dict[str, Any]:
+    later = " ".join(map(str, draw.later_weather))
     return {
         "sample": number,
         **{f"{name}_factor": factor for name, factor in draw.factors.items()},
         **({"weather_year": weather[draw.weather_year]} if len(weather) > 1 else {}),
+        **({"later_weather_years": later} if later else {}),
         **({"failure_seed": draw.seed} if draw.seed is not None else {}),
     }
 
 
-def _assumptions(
-    section: RiskSection,
-    ranges: Mapping[str, tuple[float, float]],
-    weather: Sequence[str],
-    random: bool,
-) -> list[str]:
-    notes = ["Each draw holds for the project's whole life."]
+def _assumptions(section: RiskSection, ranges: Mapping[str, tuple[float, float]]) -> Iterator[str]:
     if ranges:
-        notes[0] += " A scaled input is triangular, with its peak at the scenario's value."
-    if assumed := [name for name in ranges if name not in section.model_fields_set]:
-        notes.append(
-            f"The ranges of {', '.join(assumed)} are defaults, not forecasts. Set yours in [risk]."
+        yield (
+            "A drawn price, load or cost holds for the project's whole life. It is triangular, "
+            "with its peak at the scenario's value."
         )
-    if len(weather) == 1:
-        notes.append("The weather does not vary. List other years' files in risk.weather_years.")
+    if assumed := [name for name in ranges if name not in section.model_fields_set]:
+        names = ", ".join(assumed)
+        yield f"The ranges of {names} are defaults, not forecasts. Set yours in [risk]."
+
+
+def _yearly_draws(weathers: int, *, random: bool, is_carried: bool, can_mix: bool) -> Iterator[str]:
+    held = "for the whole life, which overstates the spread"
+    if weathers == 1:
+        yield "The weather does not vary. List other years' files in risk.weather_years."
+    elif can_mix:
+        yield "Each year of a sample draws its own weather. The tornado holds one for all years."
+    elif is_carried:
+        yield (
+            f"A sample keeps one weather year {held}, as the files give other steps or time "
+            "zones. Set site.step_minutes and site.timezone to draw the weather for each year."
+        )
+    else:
+        yield f"The run is not a whole year, so a sample keeps one weather {held}."
     if not random:
-        notes.append("No unit fails. Set mean_hours_between_failures in [[units]] to add failures.")
-    return notes
+        yield "No unit fails. Set mean_hours_between_failures in [[units]] to add failures."
+    elif is_carried:
+        yield "Each year of a sample draws its own failures and outages."
+    else:
+        yield f"The run is not a whole year, so a sample keeps one draw of failures {held}."

@@ -1,6 +1,6 @@
 """The uncertain inputs of a risk study: how they are drawn, and how they change a scenario."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -26,8 +26,19 @@ class Draw:
     factors: Mapping[str, float] = field(default_factory=dict)
     weather_year: int = 0
     seed: int | None = None
+    later_weather: tuple[int, ...] = ()
+    """For each year after the first. Without it, `weather_year` holds for all."""
 
-    def applied(self, scenario: Scenario) -> Scenario:
+    def applied(self, weathers: Sequence[Scenario]) -> Scenario:
+        """`weathers` has the scenario in each of its weather years."""
+        scenario = weathers[self.weather_year]
+        if self.later_weather:
+            order = list(dict.fromkeys([self.weather_year, *self.later_weather]))
+            scenario = replace(
+                scenario,
+                other_weather=tuple(weathers[each].conditions for each in order[1:]),
+                weather_by_year=(0, *map(order.index, self.later_weather)),
+            )
         factor = dict.fromkeys(SCALED, 1.0) | dict(self.factors)
         loads, fuel, finance = scenario.loads, scenario.fuel, scenario.finance
         return replace(
@@ -42,11 +53,7 @@ class Draw:
             tariff=scenario.tariff.scaled(factor["electricity_price"]),
             former_tariff=scenario.former_tariff
             and scenario.former_tariff.scaled(factor["electricity_price"]),
-            fuel=replace(
-                fuel,
-                chp_price_lhv=fuel.chp_price_lhv * factor["fuel_price"],
-                boiler_price_lhv=fuel.boiler_price_lhv * factor["fuel_price"],
-            ),
+            fuel=fuel.scaled(factor["fuel_price"]),
             seed=scenario.seed if self.seed is None else self.seed,
             finance=finance
             and replace(finance, capital=finance.capital.scaled(factor["capital_cost"])),
@@ -90,8 +97,12 @@ def monte_carlo_draws(
     price_correlation: float,
     weather_years: int,
     reseed: bool,
+    later_years: int = 0,
 ) -> list[Draw]:
-    """A Latin hypercube: each input has one sample in each of `samples` equally likely bands."""
+    """A Latin hypercube: each input has one sample in each of `samples` equally likely bands.
+
+    The weather of each of `later_years` is an input of its own.
+    """
     generator = np.random.default_rng(seed)
     # Every input takes its numbers whether it varies or not, so that none changes another's.
     names = (*SCALED, "weather_year")
@@ -103,12 +114,15 @@ def monte_carlo_draws(
         for name, score in scores.items()
     }
     seeds = generator.integers(2**31, size=samples)
+    bands = generator.random((later_years, samples)).argsort()
+    later = ((bands + generator.random(bands.shape)) / samples * weather_years).astype(int)
     factors = {name: 1 + triangular(quantiles[name], *ends) for name, ends in ranges.items()}
     return [
         Draw(
             {name: float(values[sample]) for name, values in factors.items()},
             int(quantiles["weather_year"][sample] * weather_years),
             int(seeds[sample]) if reseed else None,
+            tuple(later[:, sample].tolist()),
         )
         for sample in range(samples)
     ]
