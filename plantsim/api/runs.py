@@ -8,16 +8,23 @@ from plantsim.dispatch.strategies import Strategy
 from plantsim.simulation import run
 from plantsim.simulation.scenario import Scenario
 from plantsim.studies.compare import compare as compare_runs
+from plantsim.studies.strategy_choice import simulate_with_advice
 
 
 def simulate(
-    scenario: Scenario, strategy: Strategy | None = None, *, progress: Progress | None = None
+    scenario: Scenario,
+    strategy: Strategy | None = None,
+    *,
+    progress: Progress | None = None,
+    advise: bool = False,
 ) -> Result:
     """Run a scenario under a strategy: a name, a function of your own, or else the scenario's.
 
-    `progress(done, total)` is called while an optimiser works.
+    `progress(done, total)` is called while an optimiser works. With `advise`, a rule's run is
+    repeated under `economic`, and the summary says if that would save much more.
     """
-    return Result.of(run.simulate(scenario, strategy, progress))
+    simulated = simulate_with_advice if advise else run.simulate
+    return Result.of(simulated(scenario, strategy, progress))
 
 
 def compare(

@@ -53,7 +53,8 @@ def size(
     """Find the machine, count, heat store and absorption chiller with the best NPV.
 
     The candidates are those of the scenario's [size] table, or are chosen from the loads. Each is
-    simulated in full. The options are those of `sweep`.
+    simulated in full. If neither `strategy` nor the scenario names a strategy, each is judged
+    under the one that suits it best, which its row names. The options are those of `sweep`.
     """
     study = study_sizes(
         scenario, strategy, jobs=jobs, scheduler=scheduler, checkpoint=checkpoint, progress=progress

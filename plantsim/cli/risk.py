@@ -56,7 +56,7 @@ def _print_risk(summary: Mapping[str, Any]) -> None:
             for key, (title, style) in FIGURES.items()
         ),
     )
-    print()
+    print(f"\n{summary['percentiles']}\n")
     print_table(
         ["Input", "From", "To", "NPV from", "NPV to"],
         (

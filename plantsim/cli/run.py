@@ -33,7 +33,7 @@ def command(
     loaded = options.scenario_from(scenario, assignments)
     check_folder(folder, RESULT_FILES, overwrite=force)
     with progress_bar("Optimising") as progress:
-        result = simulate(loaded, strategy, progress=progress)
+        result = simulate(loaded, strategy, progress=progress, advise=True)
     written = result.write(folder, report=not no_report, xlsx=xlsx, overwrite=force)
     summary = result.summary
     if json:

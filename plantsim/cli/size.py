@@ -37,14 +37,16 @@ def _print_plants(summary: Mapping[str, Any]) -> None:
 
     best, plants = summary["best"], summary["runners_up"]
     if best:
-        print(f"Best: {_name(best)}, with an NPV of {number(best['npv'])}.\n")
+        print(
+            f"Best: {_name(best)} under {best['strategy']}, with an NPV of {number(best['npv'])}.\n"
+        )
         plants = [best, *plants]
     else:
         print("Building nothing is best: no plant has a positive NPV. These lose least.\n")
     sizes = {size.name: f"{size.heading} {size.unit}" for _, size in sized_devices()}
     whole = {key: heading for key, heading in (sizes | MONEY).items() if key in plants[0]}
-    header = ["Plant", *whole.values(), "IRR", "Payback"]
-    print_table(header, [_cells(plant, whole) for plant in plants])
+    header = ["Plant", "Strategy", *whole.values(), "IRR", "Payback"]
+    print_table(header, [_cells(plant, whole) for plant in plants], text_columns=2)
 
 
 def _name(plant: Mapping[str, Any]) -> str:
@@ -55,6 +57,7 @@ def _name(plant: Mapping[str, Any]) -> str:
 def _cells(plant: Mapping[str, Any], whole: Iterable[str]) -> list[str]:
     return [
         _name(plant),
+        plant["strategy"],
         *(number(plant[key]) for key in whole),
         percent(plant["irr"]),
         number(plant["payback_years"], 1),

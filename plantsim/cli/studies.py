@@ -44,7 +44,9 @@ def show(study: "Study", folder: Path, *, as_json: bool, body: Callable[[], None
         print_json(summary)
         return
     reused = f", {summary['reused']} from an earlier run" if summary["reused"] else ""
-    print(f"{summary['name']}: {summary['cases']} cases under {summary['strategy']}{reused}\n")
+    tried = summary.get("strategies_tried", ())
+    under = "the strategy that suits each" if len(tried) > 1 else summary["strategy"]
+    print(f"{summary['name']}: {summary['cases']} cases under {under}{reused}\n")
     body()
     print()
     print_messages(summary["notes"], summary["warnings"])

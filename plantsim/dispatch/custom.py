@@ -44,6 +44,12 @@ class Custom(Controller):
         now.state.units["is_chosen"] = True
         self._store_order[:] = _nan_if_none(decision.store_kw)
         self._absorption_order[:] = _nan_if_none(decision.absorption_kw)
+        self._given.rule["lacks_store"] = (
+            not len(self._store_order) and (decision.store_kw or 0) < 0
+        )
+        self._given.rule["lacks_chiller"] = not len(self._absorption_order) and bool(
+            decision.absorption_kw
+        )
         self._given.rule["export_limit_kw"] = _nan_if_none(decision.export_limit_kw)
         self._given.rule["reason"] = self._number_of(str(decision.reason))
         return self._given, now.step + 1

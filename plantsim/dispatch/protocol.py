@@ -26,6 +26,9 @@ class Rule:
     allow_dump: bool
     reason: int
     """Why units are left off, for setpoints that are given."""
+    lacks_store: bool
+    """Whether it gave an order to a heat store that the plant does not have."""
+    lacks_chiller: bool
 
 
 class Orders(NamedTuple):

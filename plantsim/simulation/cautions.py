@@ -5,15 +5,29 @@ from typing import Any
 
 import numpy as np
 
-from plantsim.common.arrays import Bools
+from plantsim.accounting.tariffs.energy_charge import EnergyMeter
 from plantsim.dispatch import reasons
-from plantsim.equipment.load_bank import LoadBank
-from plantsim.network.parts import POWER
+from plantsim.network.parts import HEAT, POWER
 from plantsim.simulation.engine import Trace
+from plantsim.simulation.finance_cautions import finance_warnings
 from plantsim.simulation.interlocks import DEPARTURES
+from plantsim.simulation.outage_cautions import load_bank_warnings
 from plantsim.simulation.scenario import Scenario
 from plantsim.simulation.stepping import STATE_COUNT, STATUS
 from plantsim.simulation.tables import RunTables
+
+# Less of the units' power than this, given away, does not change a decision.
+MUCH_OF_POWER = 0.05
+_TOO_LARGE = "Try fewer or smaller units."
+_FIXES = {
+    reasons.NO_HEAT: "Give the machine its heat_kw, or use a strategy such as follow-electric.",
+    reasons.BELOW_MIN_HEAT: "Try smaller units, a heat store, or another strategy.",
+    reasons.BELOW_MIN_POWER: _TOO_LARGE,
+    reasons.EXPORT_LIMIT: _TOO_LARGE,
+    reasons.NOT_NEEDED: "Check the loads, or try fewer units or another strategy.",
+    reasons.NOT_WORTH_RUNNING: "Check the prices of fuel and electricity, and the O&M.",
+    reasons.UNDER_THRESHOLD: "Lower dispatch.peak_kw.",
+}
 
 
 def run_warnings(
@@ -21,49 +35,10 @@ def run_warnings(
 ) -> Iterator[str]:
     """`summary` is the run's, with all but its notes and warnings."""
     yield from _operating_warnings(trace, summary)
-    yield from _load_bank_warnings(scenario, trace, summary)
-
-
-def run_notes(summary: Mapping[str, Any]) -> Iterator[str]:
-    uses = {
-        "served {:,.1f} kWh of other load": summary.get("noncritical_served_kwh"),
-        "burnt {:,.1f} kWh in a load bank": summary.get("load_bank_kwh"),
-    }
-    if done := [words.format(kwh) for words, kwh in uses.items() if kwh]:
-        yield (
-            "In grid outages the critical load was at times below the units' minimum, so they "
-            f"{' and '.join(done)}."
-        )
-
-
-def _load_bank_warnings(
-    scenario: Scenario, trace: Trace, totals: Mapping[str, float]
-) -> Iterator[str]:
-    if "load_bank_kwh" not in totals:
-        return
-    capacity_kw = scenario.plant.device(LoadBank).capacity_kw
-    if capacity_kw is None and totals["load_bank_kwh"]:
-        yield (
-            "To carry the critical load, the plant needs a load bank of "
-            f"{trace.flows['load_bank_kw'].max():,.1f} kW, which is assumed and not priced. Set "
-            "load_bank.capacity_kw, or 0 for none, and count its cost in the capital."
-        )
-    elif capacity_kw is not None and totals["unserved_critical_kwh"]:
-        why = trace.recording.unit_codes[STATUS] // STATE_COUNT
-        is_too_large = np.isin(why, [reasons.BELOW_MIN_POWER, reasons.EXPORT_LIMIT]).any(axis=0)
-        is_short = trace.flows["unserved_critical_kw"] > 0
-        if (is_too_large & is_short & _is_islanded(trace)).any():
-            yield (
-                "Critical load went unserved in an outage because nothing could take a unit's "
-                "minimum power. Raise load_bank.capacity_kw."
-            )
-
-
-def _is_islanded(trace: Trace) -> Bools:
-    is_islanded = np.zeros(trace.network.timeline.steps, bool)
-    for first, end in trace.outages:
-        is_islanded[first:end] = True
-    return is_islanded
+    yield from load_bank_warnings(scenario, trace, summary)
+    yield from _idle_warnings(trace, tables, summary["strategy"])
+    yield from _export_warnings(scenario, trace, summary)
+    yield from finance_warnings(scenario, summary)
 
 
 def _operating_warnings(trace: Trace, totals: Mapping[str, float]) -> Iterator[str]:
@@ -86,3 +61,40 @@ def _operating_warnings(trace: Trace, totals: Mapping[str, float]) -> Iterator[s
     for bit, departure in DEPARTURES.items():
         if len(steps := np.flatnonzero(trace.recording.departures & bit)):
             yield f"The plant departed from the strategy {when(steps)}: {departure}."
+
+
+def _idle_warnings(trace: Trace, tables: RunTables, strategy: str) -> Iterator[str]:
+    """One for each commonest reason of the units that never ran."""
+    idle: dict[int, list[str]] = {}
+    for unit in np.flatnonzero(~tables.activity.run_hours.any(axis=1)):
+        why = np.bincount(trace.recording.unit_codes[STATUS, unit] // STATE_COUNT).argmax()
+        idle.setdefault(int(why), []).append(f"unit{unit + 1}")
+    for reason, names in idle.items():
+        who = ", ".join(names) if len(names) < 5 else f"{len(names)} of the units"
+        words = trace.reasons[reason] or "the run ended within its start_hours"
+        follows_heat = reason == reasons.NOT_NEEDED and strategy in ("follow-heat", "follow-both")
+        if follows_heat and not trace.network.bus(HEAT).demand_kw.any():
+            words = f"the strategy is {strategy}, and the site has no heat load"
+        yield f"{who} never ran: {words}. {_FIXES.get(reason, '')}".strip()
+
+
+def _export_warnings(scenario: Scenario, trace: Trace, totals: Mapping[str, Any]) -> Iterator[str]:
+    much_kwh = max(MUCH_OF_POWER * totals["chp_power_kwh"], 1.0)
+    if totals["grid_export_kwh"] <= much_kwh:
+        return
+    tariff, timeline, export_kw = scenario.tariff, scenario.timeline, trace.flows["grid_export_kw"]
+    meter = EnergyMeter(tariff.export, timeline, export_kw, np.zeros(len(timeline.months)))
+    price = tariff.price_factor * meter.marginal_prices() + tariff.generation_bonus_per_kwh
+    kwh = float(export_kw[price <= 0].sum()) * timeline.step_hours
+    fix = "Set grid.export_price if they are paid, or grid.export_limit_kw = 0 to make no surplus."
+    if tariff.metering == "net-metering":
+        # In less than a year, the credit may yet be used before the true-up.
+        is_open = tariff.netting.true_up_month and timeline.month_coverage.sum() < 12
+        surplus_kwh = totals["grid_export_kwh"] - totals["grid_import_kwh"]
+        kwh = 0.0 if is_open or price.max() > 0 else surplus_kwh
+        fix = "Net metering offsets no more than the site imports. Run less, or try smaller units."
+    if kwh > much_kwh:
+        share = (
+            f", {kwh / made:.0%} of the units' power," if (made := totals["chp_power_kwh"]) else ""
+        )
+        yield f"{kwh:,.0f} kWh{share} were exported for nothing. {fix}"

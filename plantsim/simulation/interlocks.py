@@ -3,20 +3,26 @@
 import math
 
 from plantsim.common.compiled import Records, kernel
+from plantsim.dispatch.protocol import Rule
 from plantsim.dispatch.rules.sharing import turn_down
 from plantsim.network.balance import settle
+from plantsim.network.network import STORE, SURPLUS
 from plantsim.network.state import NONE, ROUNDING_KW, State
 from plantsim.network.unit_curves import can_commit
 
 SETPOINT_TOLERANCE_KW = 1e-6
 
 NOT_AVAILABLE, HELD_ON, OUT_OF_RANGE, TURNED_DOWN, TRIPPED = (1 << bit for bit in range(5))
+STORE_UNMET, CHILLER_UNMET, OWN_LIMIT_PASSED = (1 << bit for bit in range(5, 8))
 DEPARTURES = {
     NOT_AVAILABLE: "a unit was ordered on while it could not run, and stayed off",
     HELD_ON: "a unit was ordered off within its minimum up time, and stayed at minimum load",
     OUT_OF_RANGE: "a setpoint was outside the unit's range, and the nearest power was used",
     TURNED_DOWN: "the export limit turned units down or kept them off",
     TRIPPED: "a unit tripped within its minimum up time, as nothing could take its power",
+    STORE_UNMET: "store_kw could not be met, for want of a store, room or heat, or to serve a load",
+    CHILLER_UNMET: "absorption_kw could not be met, for want of a chiller, heat or cooling load",
+    OWN_LIMIT_PASSED: "units within their minimum up time exported more than export_limit_kw",
 }
 
 
@@ -50,6 +56,21 @@ def apply_orders(state: State, own_limit_kw: float) -> int:
                 return departures
             departures |= TRIPPED
         unit.is_chosen, unit.is_refused = False, True
+
+
+@kernel
+def unmet_orders(state: State, rule: Rule) -> int:
+    """The departures of a settled step from the rest of a user's Decision."""
+    departures = STORE_UNMET * rule.lacks_store | CHILLER_UNMET * rule.lacks_chiller
+    for part in state.parts:
+        excess_kw = part.output_kw - part.order_kw  # NaN, and so no departure, with no order
+        if part.role == STORE and excess_kw > SETPOINT_TOLERANCE_KW:
+            departures |= STORE_UNMET
+        elif part.role == SURPLUS and abs(excess_kw) > SETPOINT_TOLERANCE_KW:
+            departures |= CHILLER_UNMET
+    if state.site[0].export_kw > rule.export_limit_kw + SETPOINT_TOLERANCE_KW:
+        departures |= OWN_LIMIT_PASSED
+    return departures
 
 
 @kernel

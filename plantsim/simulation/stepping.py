@@ -8,7 +8,15 @@ from numpy.typing import NDArray
 from plantsim.common.arrays import Floats
 from plantsim.common.compiled import entry, kernel
 from plantsim.dispatch.policy.choice import follow_policy, has_broken_peak
-from plantsim.dispatch.protocol import ASK_FIRST, BY_POLICY, ISLAND, PEAK_SHAVE, Orders, orders
+from plantsim.dispatch.protocol import (
+    AS_GIVEN,
+    ASK_FIRST,
+    BY_POLICY,
+    ISLAND,
+    PEAK_SHAVE,
+    Orders,
+    orders,
+)
 from plantsim.dispatch.reasons import EXPORT_LIMIT, NO_REASON, NOT_WORTH_RUNNING, WEATHER
 from plantsim.dispatch.rules.goals import follow_rule
 from plantsim.dispatch.rules.island import put_critical_load_first
@@ -17,7 +25,7 @@ from plantsim.network.balance import begin_step, limit_parts
 from plantsim.network.columns import IMPORT_ROW, close_step
 from plantsim.network.state import State
 from plantsim.network.unit_curves import fuel_at, heat_at
-from plantsim.simulation.interlocks import apply_orders
+from plantsim.simulation.interlocks import apply_orders, unmet_orders
 from plantsim.simulation.unit_timers import is_due_for_service, refresh, sort_by_use, start, stop
 
 SETPOINT, RUNNING_SHARE, FUEL, HEAT = range(4)
@@ -66,6 +74,8 @@ def advance(state: State, given: Orders, recording: Recording, first: int, end: 
         recording.departures[step] = apply_orders(state, rule.export_limit_kw)
         if rule.kind == ISLAND:
             put_critical_load_first(state)
+        elif rule.kind == AS_GIVEN:
+            recording.departures[step] |= unmet_orders(state, rule)
         close_step(state, recording.flows)
         is_due = _switch_units(state, recording, reason)
         is_surprised = rule.kind == BY_POLICY and has_broken_peak(given.policy, import_kw, step)

@@ -16,10 +16,11 @@ from plantsim.common.arrays import Floats
 from plantsim.common.version import __version__
 from plantsim.dispatch.inputs import DispatchInputs
 from plantsim.equipment.boiler import Boiler
-from plantsim.simulation.cautions import run_notes, run_warnings
+from plantsim.simulation.cautions import run_warnings
 from plantsim.simulation.engine import Trace
 from plantsim.simulation.life import Played, Year
 from plantsim.simulation.life_appraisal import appraise_life
+from plantsim.simulation.outage_cautions import outage_notes
 from plantsim.simulation.result import RESULT_FORMAT, Run
 from plantsim.simulation.scenario import Scenario
 from plantsim.simulation.tables import RunTables
@@ -105,7 +106,7 @@ def bill_run(
         "grid_outage_hours": outage_steps * timeline.step_hours,
     }
     summary = {key: _known(value) for key, value in summary.items()}
-    notes += run_notes(summary)
+    notes += outage_notes(summary)
     warnings += run_warnings(scenario, trace, tables, summary)
     if appraisal:
         notes, warnings = notes + appraisal.notes, warnings + appraisal.warnings

@@ -11,6 +11,12 @@ from plantsim.simulation.run import simulate
 from plantsim.simulation.scenario import Scenario
 from plantsim.studies.cases import Case
 
+PERCENTILES_DEFINED = (
+    "One draw in ten is below P10 and one in ten above P90, for each figure on its own, so a "
+    "column is not one case: the poor end is P10 for the NPV, and P90 for the payback. Lenders "
+    "call the NPV's P10 its P90."
+)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:

@@ -26,7 +26,7 @@ from plantsim.report.page import answer
 from plantsim.report.page.blocks import Charts, Headline, Opening, Row, Section, Table, row
 from plantsim.simulation.result import Run
 from plantsim.studies.compare import Comparison
-from plantsim.studies.results import Risk, Sizing
+from plantsim.studies.results import PERCENTILES_DEFINED, Risk, Sizing
 
 _MOST_PLANTS = 10
 _LEVELS = (10, 50, 90)
@@ -100,6 +100,9 @@ def sizing_opening(sizing: Sizing, top: Run, charts: Charts) -> Opening:
     tried = counted(summary["cases"] - summary["failed"], "plant")
     plant, outcome = answer.plant_words(top.scenario.plant), answer.outcome_words(top)
 
+    is_open = len(summary["strategies_tried"]) > 1
+    plant += f", under {summary['strategy']}" * is_open
+
     if summary["build_nothing"]:
         verdict = (
             f"Build nothing. Of {tried} tried, none has an NPV above zero. The nearest, "
@@ -111,18 +114,21 @@ def sizing_opening(sizing: Sizing, top: Run, charts: Charts) -> Opening:
         title = "The best plant"
     return Opening(
         "Plant sizing",
-        f"Strategy: {summary['strategy']}",
+        "Each plant under the strategy that suits it"
+        if is_open
+        else f"Strategy: {summary['strategy']}",
         verdict,
         answer.headlines(top),
-        [charts["npv_by_size"], _plants(sizing.candidates, summary["build_nothing"])],
+        [charts["npv_by_size"], _plants(sizing.candidates, summary["build_nothing"], is_open)],
         [_featured(title, "this plant", top)],
     )
 
 
-def _plants(candidates: pd.DataFrame, build_nothing: bool) -> Table:
+def _plants(candidates: pd.DataFrame, build_nothing: bool, names_strategy: bool) -> Table:
     plants = candidates.dropna(subset="npv").reset_index(drop=True)
     shown = plants[(plants.index < _MOST_PLANTS) | plants["in_scenario"]]
     columns: dict[str, tuple[str, Format]] = {
+        **({"strategy": ("Strategy", str)} if names_strategy else {}),
         "installed_kw": ("Power (kW)", column_format(shown["installed_kw"])),
         **{
             size.name: (f"{size.heading} ({size.unit})", column_format(shown[size.name]))
@@ -145,13 +151,17 @@ def _plants(candidates: pd.DataFrame, build_nothing: bool) -> Table:
         for position, plant in zip(shown.index, shown.to_dict("records"), strict=True)
     ]
     if build_nothing:
-        figures = [MISSING if key in ("irr", "payback_years") else "0" for key in columns]
+        figures = [
+            MISSING if key in ("strategy", "irr", "payback_years") else "0" for key in columns
+        ]
         rows.insert(0, row("", "Build nothing", *figures, role="chosen"))
     note = "* The scenario's own plant. " * bool(shown["in_scenario"].any())
     if len(shown) < len(candidates):
         note += f"The file size.csv lists all {len(candidates):,} plants."
     header = ["", "Units", *(label for label, _ in columns.values())]
-    return Table("The plants by NPV", header, rows, note, text_columns=2, look="dense")
+    return Table(
+        "The plants by NPV", header, rows, note, text_columns=2 + names_strategy, look="dense"
+    )
 
 
 def risk_opening(risk: Risk, base: Run, charts: Charts) -> Opening:
@@ -180,7 +190,8 @@ def risk_opening(risk: Risk, base: Run, charts: Charts) -> Opening:
 
 def _risk_headlines(summary: Mapping[str, Any], base: Run) -> list[Headline]:
     def spread(key: str, text: Format) -> str:
-        return f"P10 {text(summary[f'{key}_p10'])}, P90 {text(summary[f'{key}_p90'])}"
+        low, high = (text(summary[f"{key}_p{level}"]) for level in (10, 90))
+        return f"{low} to {high} in eight draws of ten"
 
     years, avoided = summary["payback_years_p50"], summary["co2_avoided_kg_p50"]
     co2 = answer.co2_headline(base)
@@ -232,10 +243,7 @@ def _percentiles(summary: Mapping[str, Any], base: Mapping[str, Any]) -> Table:
         row(label, text(base[key]), *(text(summary[f"{key}_p{level}"]) for level in _LEVELS))
         for key, (label, text) in figures.items()
     ]
-    note = (
-        "P10 is the 10th percentile of each figure on its own: the poor end for the NPV, and the "
-        f"good end for the payback. The draws have the seed {summary['seed']}."
-    )
+    note = f"{PERCENTILES_DEFINED} The draws have the seed {summary['seed']}."
     return Table("The spread", ["", "Base case", *(f"P{each}" for each in _LEVELS)], rows, note)
 
 

@@ -15,7 +15,7 @@ from plantsim.simulation.life_appraisal import ONE_DRAW
 from plantsim.simulation.scenario import Scenario
 from plantsim.studies import cases
 from plantsim.studies.execution.runner import Outcome, Runner
-from plantsim.studies.results import Risk
+from plantsim.studies.results import PERCENTILES_DEFINED, Risk
 from plantsim.studies.risk.uncertainty import Draw, monte_carlo_draws, spreads
 
 SAMPLES, SAMPLES_WHEN_OPTIMISING = 200, 40
@@ -80,6 +80,7 @@ def risk(
         "npv_mean": float(npv.mean()),
         "chance_of_loss": float((npv < 0).mean()),
         **_percentiles(good),
+        "percentiles": PERCENTILES_DEFINED,
         "tornado": tornado,
         "notes": [
             *_assumptions(section, ranges),

@@ -1,7 +1,7 @@
 """The plant with the best NPV."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -12,9 +12,18 @@ from plantsim.studies.execution.runner import Outcome, Runner
 from plantsim.studies.results import Sizing
 from plantsim.studies.sizing.candidates import Shortlist
 from plantsim.studies.sizing.search import Candidate
+from plantsim.studies.strategy_choice import best_run, has_strategy, usual_strategies
 
 RUNNERS_UP = 5
 FIGURES = ("capital_cost", "annual_saving", "npv", "irr", "payback_years", "co2_avoided_kg")
+
+
+class _Trial(NamedTuple):
+    """The choices are a part of the case, so that a checkpoint tells the two kinds apart."""
+
+    case: cases.Case
+    choices: tuple[str, ...]
+    """The strategies to choose from. With none, the case's own holds."""
 
 
 def size(scenario: Scenario, strategy: Strategy | None, **execution: Any) -> Sizing:
@@ -22,8 +31,11 @@ def size(scenario: Scenario, strategy: Strategy | None, **execution: Any) -> Siz
     finance = cases.required_finance(scenario, "size")
     shortlist = Shortlist(base.scenario, finance.capital, slow=base.optimises)
 
-    def resolve(candidate: Candidate) -> cases.Case:
-        return base.varied(shortlist.overrides(candidate)).bare()
+    is_open = strategy is None and not has_strategy(scenario)
+    choices = usual_strategies(scenario) if is_open else ()
+
+    def resolve(candidate: Candidate) -> _Trial:
+        return _Trial(base.varied(shortlist.overrides(candidate)).bare(), choices)
 
     tried: dict[Candidate, Outcome] = {}
     waiting = shortlist.first()
@@ -39,17 +51,22 @@ def size(scenario: Scenario, strategy: Strategy | None, **execution: Any) -> Siz
     cashflows = [outcome.summary.pop("cashflow", None) for outcome in outcomes]
     plants = [_described(candidate, shortlist) for candidate in ranked]
     leaders = [
-        plant | {key: outcome.summary[key] for key in FIGURES}
+        plant | {key: outcome.summary[key] for key in ("strategy", *FIGURES)}
         for plant, outcome in zip(plants[: RUNNERS_UP + 1], outcomes, strict=False)
         if outcome.error is None
     ]
     top = outcomes[0].summary
     build_nothing = top["npv"] <= 0
+    best = shortlist.overrides(ranked[0])
+    if is_open:
+        best["dispatch.strategy"] = top["strategy"]
     summary |= {
+        "strategy": top["strategy"],
+        "strategies_tried": list(choices) or [top["strategy"]],
         "build_nothing": build_nothing,
         "best": None if build_nothing else leaders[0],
         "runners_up": leaders[:RUNNERS_UP] if build_nothing else leaders[1:],
-        "notes": [*shortlist.notes, *top["notes"]],
+        "notes": [*_strategy_notes(choices), *shortlist.notes, *top["notes"]],
         "warnings": [
             *top["warnings"],
             *([] if build_nothing else shortlist.edge_warnings(ranked[0])),
@@ -61,12 +78,21 @@ def size(scenario: Scenario, strategy: Strategy | None, **execution: Any) -> Siz
         summary,
         pd.DataFrame(cases.rows(plants, outcomes)),
         pd.DataFrame(cashflows[0]),
-        base.varied(shortlist.overrides(ranked[0])),
+        base.varied(best),
     )
 
 
-def _appraised(case: cases.Case) -> Mapping[str, Any]:
-    run = case.run()
+def _strategy_notes(choices: Sequence[str]) -> Iterator[str]:
+    if choices:
+        yield (
+            f"No strategy is set, so each plant is judged under the best of {', '.join(choices)}. "
+            "Set dispatch.strategy to judge all under one."
+        )
+
+
+def _appraised(trial: _Trial) -> Mapping[str, Any]:
+    case, choices = trial
+    run = best_run(case.scenario, choices) if choices else case.run()
     assert run.appraisal
     return {**run.summary, "cashflow": run.appraisal.cashflow.to_dict("list")}
 

@@ -1,0 +1,57 @@
+"""What makes an appraisal look better than the plant would be."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from plantsim.accounting.finance.terms import Finance
+from plantsim.common.formats import counted
+from plantsim.network.units import UnitGroup
+from plantsim.simulation.scenario import Scenario
+
+SHORTEST_CREDIBLE_PAYBACK_YEARS = 0.5
+DAYS_A_YEAR = 365
+
+
+def finance_warnings(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[str]:
+    finance = scenario.finance
+    if finance is None or summary["npv"] is None:
+        return
+    # Before grants and credits, which can make a short payback true.
+    capital, saving = summary["capital_cost"], summary["annual_saving"]
+    if 0 < capital < SHORTEST_CREDIBLE_PAYBACK_YEARS * saving:
+        days = max(round(DAYS_A_YEAR * capital / saving), 1)
+        yield (
+            f"A payback of {counted(days, 'day')} is too good to be true. Check that prices are "
+            "not in cents or per MWh, and that the capital cost is not in thousands."
+        )
+    if not summary["run_hours"]:
+        return
+    groups = {f"units.{n}": group for n, group in enumerate(scenario.plant.groups) if group.count}
+    free = [key for key, group in groups.items() if not (group.om_per_kwh or group.om_per_run_hour)]
+    if free and not _has_upkeep(finance):
+        yield (
+            f"{_subject(free, groups)} appraised with no O&M cost, so the NPV is too high. Set "
+            f"{free[0]}.om_per_kwh, or finance.fixed_om_per_year for a service contract."
+        )
+    if tireless := [key for key, group in groups.items() if not _has_downtime(group)]:
+        yield (
+            f"{_subject(tireless, groups)} appraised with no downtime, which flatters the saving, "
+            f"above all on demand charges. Set {tireless[0]}.maintenance or "
+            "mean_hours_between_failures."
+        )
+
+
+def _subject(some: list[str], groups: Mapping[str, UnitGroup]) -> str:
+    if len(some) == len(groups):
+        return "The plant is"
+    return f"{' and '.join(some)} {'is' if len(some) == 1 else 'are'}"
+
+
+def _has_upkeep(finance: Finance) -> bool:
+    overhauls = finance.overhaul_cost or finance.overhaul_per_kw
+    return bool(finance.fixed_om_per_year or finance.fixed_om_per_kw_year or overhauls)
+
+
+def _has_downtime(group: UnitGroup) -> bool:
+    is_serviced = any(each.hours for each in group.services)
+    return bool(group.maintenance or is_serviced or group.mean_hours_between_failures)

@@ -1,0 +1,83 @@
+"""Whether another strategy would change the answer: for a run, and for each plant of a sizing."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from plantsim.common.formats import money
+from plantsim.dispatch.inputs import DispatchInputs, Progress
+from plantsim.dispatch.strategies import Strategy, build_controller
+from plantsim.network.parts import Sink
+from plantsim.simulation.engine import play
+from plantsim.simulation.outage_cautions import is_islanded
+from plantsim.simulation.result import Run
+from plantsim.simulation.run import run_strategy
+from plantsim.simulation.scenario import Scenario
+from plantsim.simulation.simulator import Simulator
+from plantsim.simulation.summary import BilledRun
+
+ECONOMIC = "economic"
+# None needs foresight, so a real controller can follow each. The simplest come first.
+USUAL_STRATEGIES = ("follow-heat", "follow-electric", "base-load", ECONOMIC)
+# A gain is worth telling if it is this share of the better saving, and that of the baseline's cost.
+MUCH_OF_SAVING, MUCH_OF_COST = 0.2, 0.005
+
+
+def has_strategy(scenario: Scenario) -> bool:
+    return (scenario.settings.get("dispatch") or {}).get("strategy") is not None
+
+
+def usual_strategies(scenario: Scenario) -> tuple[str, ...]:
+    """`economic` is left out where it could export though `allow_export` forbids it."""
+    may_not_export = scenario.dispatch.rule.allow_export is False
+    is_barred = may_not_export and scenario.layout.meter_limit_kw(Sink) > 0
+    return tuple(name for name in USUAL_STRATEGIES if not (is_barred and name == ECONOMIC))
+
+
+def best_run(scenario: Scenario, strategies: Iterable[str]) -> BilledRun:
+    """The one that serves the most load and, of those, has the best NPV. The first wins a tie."""
+    runs = map(Simulator(scenario).follow, strategies)
+    return max(runs, key=lambda run: (-_shed_kwh(run), round(run.summary["npv"], 2)))
+
+
+def simulate_with_advice(
+    scenario: Scenario, strategy: Strategy | None, progress: Progress | None
+) -> Run:
+    """The run, which says if `economic` would save much more: in a warning if nobody chose."""
+    simulator = Simulator(scenario, progress)
+    run = run_strategy(simulator, strategy)
+    if advice := _advice(simulator, run):
+        kind = "warnings" if strategy is None and not has_strategy(scenario) else "notes"
+        run = replace(run, summary={**run.summary, kind: [*run.summary[kind], advice]})
+    return run.with_tables(simulator.inputs)
+
+
+def _advice(simulator: Simulator, run: BilledRun) -> str:
+    scenario, inputs, name = simulator.scenario, simulator.inputs, run.summary["strategy"]
+    if name in (ECONOMIC, "rolling", "optimal") or ECONOMIC not in usual_strategies(scenario):
+        return ""
+    controller = build_controller(ECONOMIC, inputs, scenario.dispatch)
+    rival = simulator.bill(ECONOMIC, play(inputs, controller, simulator.outages, scenario.seed))
+    ours, theirs = (_saving_after_overhauls(each, inputs) for each in (run, rival))
+    much = max(MUCH_OF_SAVING * abs(theirs), MUCH_OF_COST * abs(run.summary["baseline_cost"]), 0.5)
+    is_better = theirs - ours > much and rival.summary["saving"] > run.summary["saving"]
+    if not is_better or _shed_kwh(rival) > _shed_kwh(run):
+        return ""
+    return (
+        f"The strategy economic would save {money(rival.summary['saving'])} in this run, where "
+        f'{name} saves {money(run.summary["saving"])}. Set dispatch.strategy = "economic", or '
+        "compare the strategies."
+    )
+
+
+def _saving_after_overhauls(run: BilledRun, inputs: DispatchInputs) -> float:
+    per_hour = np.repeat(inputs.overhaul_per_run_hour, [g.count for g in inputs.network.groups])
+    return float(run.summary["saving"] - per_hour @ run.tables.activity.run_hours.sum(axis=1))
+
+
+def _shed_kwh(run: BilledRun) -> float:
+    """Outside outages, where no strategy is in charge. It has no price, so shedding would pay."""
+    network = run.trace.network
+    shed_kw = np.sum([run.trace.flows[f"unserved_{bus.name}_kw"] for bus in network.buses], axis=0)
+    return round(float(shed_kw[~is_islanded(run.trace)].sum()) * network.timeline.step_hours, 3)
