@@ -18,6 +18,7 @@ from plantsim.simulation.tables import RunTables
 
 # Less of the units' power than this, given away, does not change a decision.
 MUCH_OF_POWER = 0.05
+LONG_WAIT_OF_INTERVAL = 0.25
 _TOO_LARGE = "Try fewer or smaller units."
 _FIXES = {
     reasons.NO_HEAT: "Give the machine its heat_kw, or use a strategy such as follow-electric.",
@@ -37,6 +38,7 @@ def run_warnings(
     yield from _operating_warnings(trace, summary)
     yield from load_bank_warnings(scenario, trace, summary)
     yield from _idle_warnings(trace, tables, summary["strategy"])
+    yield from _backlog_warnings(trace)
     yield from _export_warnings(scenario, trace, summary)
     yield from finance_warnings(scenario, summary)
 
@@ -76,6 +78,32 @@ def _idle_warnings(trace: Trace, tables: RunTables, strategy: str) -> Iterator[s
         if follows_heat and not trace.network.bus(HEAT).demand_kw.any():
             words = f"the strategy is {strategy}, and the site has no heat load"
         yield f"{who} never ran: {words}. {_FIXES.get(reason, '')}".strip()
+
+
+def _backlog_warnings(trace: Trace) -> Iterator[str]:
+    """With many units or long work, one at a time stretches the intervals that the user set."""
+    groups = [group for group in trace.network.groups for _ in range(group.count)]
+    intervals = {
+        (f"unit{number}", service.name): service.every_run_hours
+        for number, group in enumerate(groups, 1)
+        for service in group.services
+    }
+    since: dict[tuple[str, str], int] = {}
+    waits = []
+    for second, unit, event, _ in trace.clock_events:
+        work, _, what = event.rpartition(" ")
+        if what == "waits" and (unit, work) in intervals:
+            since.setdefault((unit, work), second)
+        elif what == "start" and (unit, work) in since:
+            waits.append(((second - since.pop((unit, work))) / 3600, (unit, work)))
+    waits += [(trace.network.timeline.hours - second / 3600, key) for key, second in since.items()]
+    if long := [wait for wait in waits if wait[0] > LONG_WAIT_OF_INTERVAL * intervals[wait[1]]]:
+        hours, (unit, work) = max(long)
+        yield (
+            f"{unit} waited {hours:,.0f} h for its {work}, which is due every "
+            f"{intervals[unit, work]:,.0f} run hours, so the availability may be too high. Units go "
+            "one at a time: use calendar maintenance to take out several at once."
+        )
 
 
 def _export_warnings(scenario: Scenario, trace: Trace, totals: Mapping[str, Any]) -> Iterator[str]:

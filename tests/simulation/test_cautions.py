@@ -47,6 +47,15 @@ def test_exports_that_net_metering_offsets_are_not_for_nothing():
     assert not warned("for nothing", [40, 170] * 12, 150, unit={"machine": HUNDRED}, grid=grid)
 
 
+def test_a_queue_for_service_that_stretches_the_interval():
+    def late(count):
+        unit = {"count": count, "service_every_run_hours": 40, "service_hours": 8}
+        return warned("waited", [400] * 70, unit=unit, strategy="base-load")
+
+    assert not late(2)
+    assert late(4)[0].startswith("unit4 waited 24 h for its service")
+
+
 def test_prices_in_cents_give_a_payback_that_is_doubted():
     def doubts(price, **finance):
         keys = {"grid": {"import_price": price}, "finance": {"capital_cost": 3e5, **finance}}

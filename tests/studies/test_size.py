@@ -30,7 +30,7 @@ def test_size_finds_the_best_plant_of_an_exhaustive_sweep(tmp_path):
     }
     rows = sweep(scenario, grid, jobs=1).cases
     top = rows.loc[rows["npv"].idxmax()]
-    study = size(scenario, jobs=1)
+    study = size(scenario, strategy="follow-heat", jobs=1)
     best = study.summary["best"]
     assert [best[key] for key in ("machine", "count", "store_kwh", "absorption_kw")] == list(
         top[list(grid)]
@@ -75,7 +75,8 @@ def test_a_lump_sum_is_scaled_with_size_and_says_so():
     plants = study.candidates
     assert plants["capital_cost"].tolist() == pytest.approx(2000 * plants["installed_kw"])
     assert set(plants["store_kwh"]) == {200}
-    assert plants.loc[plants["in_scenario"], "npv"].item() == simulate(scenario).summary["npv"]
+    own = plants[plants["in_scenario"]].iloc[0]
+    assert own["npv"] == simulate(scenario, own["strategy"]).summary["npv"]
     notes = " ".join(study.summary["notes"])
     assert "in proportion, at 2,000 per kW" in notes
     assert "finance.store_per_kwh" in notes
