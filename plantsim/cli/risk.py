@@ -10,7 +10,7 @@ from plantsim.cli.terminal import number, percent, print_table
 
 FIGURES: dict[str, tuple[str, Callable[[float | None], str]]] = {
     "npv": ("NPV", number),
-    "annual_saving": ("Saving a year", number),
+    "mean_annual_saving": ("Saving a year", number),
     "irr": ("IRR", percent),
     "payback_years": ("Payback, years", lambda years: "never" if years is None else f"{years:.1f}"),
 }

@@ -32,7 +32,7 @@ def command(
     folder = options.out_folder(out, scenario)
     loaded = options.scenario_from(scenario, assignments)
     check_folder(folder, RESULT_FILES, overwrite=force)
-    with progress_bar("Optimising") as progress:
+    with progress_bar("Simulating") as progress:
         result = simulate(loaded, strategy, progress=progress, advise=True)
     written = result.write(folder, report=not no_report, xlsx=xlsx, overwrite=force)
     summary = result.summary

@@ -6,7 +6,7 @@ from typing import Any
 from plantsim.cli import options, studies
 from plantsim.cli.terminal import number, percent, print_table
 
-MONEY = {"capital_cost": "Capital", "annual_saving": "Saving a year", "npv": "NPV"}
+MONEY = {"capital_cost": "Capital", "mean_annual_saving": "Saving a year", "npv": "NPV"}
 
 
 def command(

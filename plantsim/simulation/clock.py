@@ -43,6 +43,16 @@ class Clock:
         """Or the end of the run."""
         return int(min(self.env.peek(), self.timeline.steps))
 
+    def run(self) -> None:
+        """To the timeline's end. The processes that still wait are then let go.
+
+        Each is in a circle of references with its event, and would hold the run's arrays until
+        the garbage collector came by, many years of a life later.
+        """
+        self.env.run(until=self.timeline.steps)
+        for *_, event in self.env._queue:
+            event.callbacks = []
+
     def at_step(self, step: int) -> simpy.Timeout:
         return self.env.timeout(max(step - self.step, 0))
 

@@ -60,7 +60,7 @@ def play(
 ) -> Trace:
     """`seed` draws the units' failures."""
     engine = _Engine(inputs, controller, outages, seed)
-    engine.clock.env.run(until=inputs.network.timeline.steps)
+    engine.clock.run()
     events, notes = engine.clock.events, controller.notes
     end = engine.handover()
     return Trace(inputs.network, engine.recording, controller.reasons, events, outages, notes, end)

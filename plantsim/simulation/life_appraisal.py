@@ -67,8 +67,12 @@ def _overhauls(scenario: Scenario, finance: Finance, year: Year) -> tuple[float 
     )
 
 
+def differ_notably(saving: Floats) -> bool:
+    return bool((abs(saving - saving[:1]) > 0.5 + NOTABLE_CHANGE * abs(saving[:1])).any())
+
+
 def _change(saving: Floats) -> Iterator[str]:
-    if np.abs(saving - saving[0]).max() > max(NOTABLE_CHANGE * abs(saving[0]), 0.5):
+    if differ_notably(saving):
         yield (
             f"The years differ. Before escalation, the first saves {saving[0]:,.0f}, and all "
             f"{len(saving)} save {saving.min():,.0f} to {saving.max():,.0f}, with a mean of "

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from plantsim.accounting.finance.operation import Operation
+from plantsim.simulation.life_appraisal import differ_notably
 from plantsim.simulation.scenario import Scenario
 
 RESULT_FORMAT = 1
@@ -24,6 +25,11 @@ class Run:
     units: pd.DataFrame
     cashflow: pd.DataFrame | None
     operation: Operation
+
+    @property
+    def years_differ(self) -> bool:
+        """Whether the first year's saving would mislead as that of every year."""
+        return self.cashflow is not None and differ_notably(self.cashflow["saving"].to_numpy()[1:])
 
     def __repr__(self) -> str:
         summary = self.summary

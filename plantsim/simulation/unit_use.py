@@ -67,7 +67,11 @@ class UnitUse:
     @property
     def is_due(self) -> bool:
         """For a service by run hours that has not been postponed."""
-        return bool(is_due_for_service(self._unit, self._clock.step))
+        unit = (
+            self._unit
+        )  # the kernel is slow when Python calls it, and this is asked at each event
+        is_near = unit["service_at_hours"] - unit["run_hours"] < DUE_HOURS
+        return bool(is_near and is_due_for_service(unit, self._clock.step))
 
     @property
     def free_step(self) -> int:

@@ -56,6 +56,11 @@ def period_words(timeline: Timeline) -> str:
     return "a year" if duration == "1 year" else f"in {duration}"
 
 
+def saving_period_words(run: Run) -> str:
+    period = period_words(run.scenario.timeline)
+    return "in the first year" if run.years_differ and period == "a year" else period
+
+
 def plant_words(plant: Plant) -> str:
     groups = [group for group in plant.groups if group.count]
     if not groups:
@@ -70,13 +75,16 @@ def plant_words(plant: Plant) -> str:
 
 
 def outcome_words(run: Run) -> str:
-    summary, period = run.summary, period_words(run.scenario.timeline)
+    summary, period = run.summary, saving_period_words(run)
     saving = summary["saving"]
     if abs(saving) < _LEAST_MONEY:
         words = "The site's operating cost does not change."
     else:
         change = "falls" if saving > 0 else "rises"
         words = f"The site's operating cost {change} by {money(abs(saving))} {period}."
+    if run.years_differ:
+        mean = money(summary["mean_annual_saving"])
+        words += f" Over the project's life, the mean saving is {mean} a year before escalation."
     if run.scenario.finance is None or summary["npv"] is None or not summary["capital_cost"]:
         return words
     capital, years = money(summary["capital_cost"]), summary["payback_years"]
@@ -96,7 +104,7 @@ def saving_headline(run: Run) -> Headline:
     return Headline(
         "Saving",
         money(saving),
-        period_words(run.scenario.timeline),
+        saving_period_words(run),
         f"{percent(saving / baseline)} of the baseline cost" if baseline > 0 else "",
         is_adverse=saving <= -_LEAST_MONEY,
     )

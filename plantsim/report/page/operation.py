@@ -5,14 +5,11 @@ from collections.abc import Iterable
 import pandas as pd
 
 from plantsim.common.formats import (
-    CO2,
     Scale,
     capitalised,
     column_format,
     digits_for,
-    money,
     number,
-    payback,
     percent,
     short_month,
 )
@@ -22,10 +19,10 @@ from plantsim.report.charts.links import hubs
 from plantsim.report.charts.months import periods
 from plantsim.report.charts.units import MOST_KINDS, kinds
 from plantsim.report.page.blocks import Block, Charts, Pair, Row, Section, Table, row
+from plantsim.report.page.life import life_sections
 from plantsim.simulation.result import Run
 
 _MOST_UNIT_ROWS = 16
-_THOUSANDS_FROM = 1e7  # or the columns would not fit a printed page
 _ENERGY_ROWS = {
     "chp_fuel_lhv_kwh": "CHP fuel, LHV",
     "chp_fuel_hhv_kwh": "CHP fuel, HHV",
@@ -33,18 +30,6 @@ _ENERGY_ROWS = {
     "boiler_fuel_hhv_kwh": "Boiler fuel, HHV",
     "chp_power_kwh": "CHP power, net",
     "useful_heat_kwh": "CHP heat put to use",
-}
-_CASH_COLUMNS = {
-    "Capital": ["capital"],
-    "Avoided capital": ["avoided_capital"],
-    "Grant and tax credit": ["grant", "tax_credit"],
-    "Electricity": ["electricity_saving"],
-    "Generation bonus": ["generation_bonus"],
-    "Fuel": ["fuel_saving"],
-    "Carbon": ["carbon_saving"],
-    "O&M and overhauls": ["variable_om", "fixed_om", "overhauls"],
-    "Replacements": ["replacements"],
-    "Tax": ["tax"],
 }
 
 
@@ -60,7 +45,7 @@ def run_sections(run: Run, charts: Charts) -> list[Section]:
         Section("Step by step" if "whole_run" in charts else "Two weeks in detail", weeks),
         Section("Pattern of operation", [charts.get("operation_map"), charts["load_duration"]]),
         Section("The units", list(_unit_blocks(run, charts))),
-        Section("Cash flow", _cash_blocks(run, charts)),
+        *life_sections(run, charts),
     ]
 
 
@@ -166,50 +151,3 @@ def _units(run: Run) -> Table:
         for unit in table.to_dict("records")
     ]
     return Table("Unit by unit", header, rows, note, text_columns=2, look="dense")
-
-
-def _cash_blocks(run: Run, charts: Charts) -> list[Block | None]:
-    summary, table = run.summary, run.cashflow
-    if table is None:
-        return ["The scenario gives no investment. A [finance] table adds payback, NPV and IRR."]
-    if table.empty:
-        return ["The run is too short to stand for a year, so it has no cash flow."]
-    if "cash_flow" not in charts:
-        return ["Nothing is invested and nothing is saved."]
-    returns = [
-        row("Net present value", money(summary["npv"])),
-        row("Internal rate of return", percent(summary["irr"])),
-        row("Payback (years)", payback(summary["payback_years"])),
-        row("Discounted payback (years)", payback(summary["discounted_payback_years"])),
-    ]
-    costs = [
-        row("Capital", money(summary["capital_cost"])),
-        row("Operating saving a year", money(summary["annual_saving"])),
-        row("Electricity net of heat, per kWh", number(summary["electricity_cost_per_kwh"], 3)),
-        row(f"Net cost per tonne of {CO2} avoided", money(summary["co2_cost_per_tonne"])),
-    ]
-    pair = Pair([Table("Returns", [], returns), Table("Costs", [], costs)])
-    return [charts["cash_flow"], pair, _cash_table(table)]
-
-
-def _cash_table(table: pd.DataFrame) -> Table:
-    parts = {label: table[keys].sum(axis=1) for label, keys in _CASH_COLUMNS.items()}
-    columns = {label: values for label, values in parts.items() if is_present(values)} | {
-        "Net": table["net"],
-        "Cumulative": table["cumulative"],
-        "Cumulative, discounted": table["cumulative_discounted"],
-    }
-    in_thousands = max(values.abs().max() for values in columns.values()) >= _THOUSANDS_FROM
-    size = 1000 if in_thousands else 1
-    rows = [
-        row(str(year), *(number(value / size) if value else "" for value in values))
-        for year, *values in zip(table["year"], *columns.values(), strict=True)
-    ]
-    note = "Changes against the baseline. Money in is positive."
-    return Table(
-        "Year by year" + ", in thousands" * bool(in_thousands),
-        ["Year", *columns],
-        rows,
-        note,
-        look="dense",
-    )

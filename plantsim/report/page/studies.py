@@ -136,7 +136,7 @@ def _plants(candidates: pd.DataFrame, build_nothing: bool, names_strategy: bool)
             if size.name in plants and plants[size.name].any()
         },
         "capital_cost": ("Capital", money),
-        "annual_saving": ("Saving a year", money),
+        "mean_annual_saving": ("Saving a year", money),
         "npv": ("NPV", money),
         "irr": ("IRR", percent),
         "payback_years": ("Payback (years)", payback),
@@ -213,10 +213,10 @@ def _risk_headlines(summary: Mapping[str, Any], base: Run) -> list[Headline]:
         ),
         Headline(
             "Saving, P50",
-            money(summary["annual_saving_p50"]),
+            money(summary["mean_annual_saving_p50"]),
             "a year",
-            spread("annual_saving", money),
-            is_adverse=summary["annual_saving_p50"] < 0,
+            spread("mean_annual_saving", money),
+            is_adverse=summary["mean_annual_saving_p50"] < 0,
         ),
         Headline(
             "Payback, P50",
@@ -232,7 +232,7 @@ def _risk_headlines(summary: Mapping[str, Any], base: Run) -> list[Headline]:
 def _percentiles(summary: Mapping[str, Any], base: Mapping[str, Any]) -> Table:
     figures: dict[str, tuple[str, Format]] = {
         "npv": ("Net present value", money),
-        "annual_saving": ("Saving a year", money),
+        "mean_annual_saving": ("Saving a year", money),
         "payback_years": ("Payback (years)", payback),
         "irr": ("Internal rate of return", percent),
     }

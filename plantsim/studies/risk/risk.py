@@ -21,7 +21,7 @@ from plantsim.studies.risk.uncertainty import Draw, monte_carlo_draws, spreads
 SAMPLES, SAMPLES_WHEN_OPTIMISING = 200, 40
 TORNADO_SEEDS = 6
 PERCENTILES = (10, 50, 90)
-FIGURES = ("npv", "annual_saving", "payback_years", "irr", "co2_avoided_kg")
+FIGURES = ("npv", "annual_saving", "mean_annual_saving", "payback_years", "irr", "co2_avoided_kg")
 TORNADO_COLUMNS = ("input", "low", "high", "npv_at_low", "npv_at_high", "swing")
 _NEVER = 1e300
 

@@ -15,7 +15,15 @@ from plantsim.studies.sizing.search import Candidate
 from plantsim.studies.strategy_choice import best_run, has_strategy, usual_strategies
 
 RUNNERS_UP = 5
-FIGURES = ("capital_cost", "annual_saving", "npv", "irr", "payback_years", "co2_avoided_kg")
+FIGURES = (
+    "capital_cost",
+    "annual_saving",
+    "mean_annual_saving",
+    "npv",
+    "irr",
+    "payback_years",
+    "co2_avoided_kg",
+)
 
 
 class _Trial(NamedTuple):

@@ -1,0 +1,106 @@
+"""The sections on the project's life: its years of operation, and its cash flow."""
+
+import pandas as pd
+
+from plantsim.common.formats import CO2, Scale, column_format, money, number, payback, percent
+from plantsim.report.charts.drawing import is_present
+from plantsim.report.page.blocks import Block, Charts, Pair, Section, Table, row
+from plantsim.simulation.result import Run
+
+_THOUSANDS_FROM = 1e7  # or the columns would not fit a printed page
+_CASH_COLUMNS = {
+    "Capital": ["capital"],
+    "Avoided capital": ["avoided_capital"],
+    "Grant and tax credit": ["grant", "tax_credit"],
+    "Electricity": ["electricity_saving"],
+    "Generation bonus": ["generation_bonus"],
+    "Fuel": ["fuel_saving"],
+    "Carbon": ["carbon_saving"],
+    "O&M and overhauls": ["variable_om", "fixed_om", "overhauls"],
+    "Replacements": ["replacements"],
+    "Tax": ["tax"],
+}
+
+
+def life_sections(run: Run, charts: Charts) -> list[Section]:
+    """The years have a section only if they are not all the same."""
+    cash = Section("Cash flow", _cash_blocks(run, charts))
+    if run.cashflow is None or not (run.years_differ or (run.summary["simulated_years"] or 0) > 1):
+        return [cash]
+    words = (
+        "The sections above show the first year. Each later year starts with the plant as the "
+        "last one left it, and has its own bill."
+    )
+    years = [words, charts.get("years"), _years_table(run.cashflow[1:])]
+    return [Section("The project's life", years), cash]
+
+
+def _years_table(table: pd.DataFrame) -> Table:
+    scale = Scale.energy(table["chp_fuel_lhv_kwh"].max())
+    columns = {
+        "Run hours": table["run_hours"],
+        "Starts": table["starts"],
+        "Failures": table["failures"],
+        f"CHP power ({scale.unit})": table["chp_power_kwh"] / scale.size,
+        f"CHP fuel, LHV ({scale.unit})": table["chp_fuel_lhv_kwh"] / scale.size,
+        "Unserved (kWh)": table["unserved_kwh"],
+    }
+    columns = {label: values for label, values in columns.items() if is_present(values)}
+    texts = [map(column_format(values), values) for values in columns.values()]
+    texts.append(map(money, table["saving"]))
+    is_repeat = table["simulated_in_year"] != table["year"]
+    names = [
+        f"{year}{'*' * repeats}" for year, repeats in zip(table["year"], is_repeat, strict=True)
+    ]
+    note = "The saving is before escalation." + " * Repeats an earlier year." * bool(
+        is_repeat.any()
+    )
+    rows = [row(*cells) for cells in zip(names, *texts, strict=True)]
+    return Table("The years in figures", ["Year", *columns, "Saving"], rows, note, look="dense")
+
+
+def _cash_blocks(run: Run, charts: Charts) -> list[Block | None]:
+    summary, table = run.summary, run.cashflow
+    if table is None:
+        return ["The scenario gives no investment. A [finance] table adds payback, NPV and IRR."]
+    if table.empty:
+        return ["The run is too short to stand for a year, so it has no cash flow."]
+    if "cash_flow" not in charts:
+        return ["Nothing is invested and nothing is saved."]
+    returns = [
+        row("Net present value", money(summary["npv"])),
+        row("Internal rate of return", percent(summary["irr"])),
+        row("Payback (years)", payback(summary["payback_years"])),
+        row("Discounted payback (years)", payback(summary["discounted_payback_years"])),
+    ]
+    costs = [
+        row("Capital", money(summary["capital_cost"])),
+        row("Mean operating saving a year", money(summary["mean_annual_saving"])),
+        row("Electricity net of heat, per kWh", number(summary["electricity_cost_per_kwh"], 3)),
+        row(f"Net cost per tonne of {CO2} avoided", money(summary["co2_cost_per_tonne"])),
+    ]
+    pair = Pair([Table("Returns", [], returns), Table("Costs", [], costs)])
+    return [charts["cash_flow"], pair, _cash_table(table)]
+
+
+def _cash_table(table: pd.DataFrame) -> Table:
+    parts = {label: table[keys].sum(axis=1) for label, keys in _CASH_COLUMNS.items()}
+    columns = {label: values for label, values in parts.items() if is_present(values)} | {
+        "Net": table["net"],
+        "Cumulative": table["cumulative"],
+        "Cumulative, discounted": table["cumulative_discounted"],
+    }
+    in_thousands = max(values.abs().max() for values in columns.values()) >= _THOUSANDS_FROM
+    size = 1000 if in_thousands else 1
+    rows = [
+        row(str(year), *(number(value / size) if value else "" for value in values))
+        for year, *values in zip(table["year"], *columns.values(), strict=True)
+    ]
+    note = "Changes against the baseline. Money in is positive."
+    return Table(
+        "Year by year" + ", in thousands" * bool(in_thousands),
+        ["Year", *columns],
+        rows,
+        note,
+        look="dense",
+    )
