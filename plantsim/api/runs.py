@@ -20,8 +20,9 @@ def simulate(
 ) -> Result:
     """Run a scenario under a strategy: a name, a function of your own, or else the scenario's.
 
-    `progress(done, total)` is called while an optimiser works. With `advise`, a rule's run is
-    repeated under `economic`, and the summary says if that would save much more.
+    `progress(done, total)` is called while an optimiser works, and as the years of a life go by.
+    With `advise`, a rule's run is repeated under `economic`, and the summary says if that would
+    save much more.
     """
     simulated = simulate_with_advice if advise else run.simulate
     return Result.of(simulated(scenario, strategy, progress))

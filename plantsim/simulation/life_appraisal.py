@@ -108,7 +108,7 @@ def _chance(scenario: Scenario, finance: Finance, saving: Floats) -> Iterator[st
         weights = growth / (1 + finance.discount_rate) ** np.arange(len(growth))
         deviation = float(f"{yearly * np.linalg.norm(weights):.2g}")
         spread = f", and would move by about {deviation:,.0f} (one standard deviation) with another"
-    yield f"{ONE_DRAW}{spread}. `plantsim risk` gives its mean and range."
+    yield f"{ONE_DRAW}{spread}. A risk study gives its mean and range."
 
 
 def _wear(scenario: Scenario, finance: Finance, years: Sequence[Year]) -> Iterator[str]:

@@ -105,7 +105,7 @@ def _length_warnings(hours: float) -> Iterator[str]:
     cure = "Run a whole year before you decide."
     if (whole := whole_years(hours)) > 1:
         yield (
-            f"The run is {whole} years long: `saving` covers them all, and annual_saving is "
+            f"The run is {whole} years long: the saving covers them all, and annual_saving is "
             "annualised to their mean. The cash flow takes them in turn."
         )
     elif is_too_short(hours):

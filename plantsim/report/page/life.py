@@ -9,15 +9,12 @@ from plantsim.simulation.result import Run
 
 _THOUSANDS_FROM = 1e7  # or the columns would not fit a printed page
 _CASH_COLUMNS = {
-    "Capital": ["capital"],
-    "Avoided capital": ["avoided_capital"],
-    "Grant and tax credit": ["grant", "tax_credit"],
+    "Capital": ["capital", "avoided_capital"],
+    "Grant, tax credit, bonus": ["grant", "tax_credit", "generation_bonus"],
     "Electricity": ["electricity_saving"],
-    "Generation bonus": ["generation_bonus"],
     "Fuel": ["fuel_saving"],
     "Carbon": ["carbon_saving"],
-    "O&M and overhauls": ["variable_om", "fixed_om", "overhauls"],
-    "Replacements": ["replacements"],
+    "O&M and renewals": ["variable_om", "fixed_om", "overhauls", "replacements"],
     "Tax": ["tax"],
 }
 
@@ -97,6 +94,8 @@ def _cash_table(table: pd.DataFrame) -> Table:
         for year, *values in zip(table["year"], *columns.values(), strict=True)
     ]
     note = "Changes against the baseline. Money in is positive."
+    if is_present(table["avoided_capital"]):
+        note += f" Capital is net of {money(table['avoided_capital'].sum())} that the plant avoids."
     return Table(
         "Year by year" + ", in thousands" * bool(in_thousands),
         ["Year", *columns],
