@@ -17,13 +17,17 @@ SCENARIO = ROOT / "scenarios" / "hotel.toml"
 COUNTS = (1, 2, 3, 4)
 
 
-def run_sweep(cases: int, jobs: int) -> Process:
-    """The hotel, with its physical machines, store and demand charge, under `follow-heat`."""
+def run_sweep(cases: int, jobs: int, years: int = 1) -> Process:
+    """The hotel, with its physical machines, store and demand charge, under `follow-heat`.
+
+    A case simulates at most `years` of its life.
+    """
     prices = np.linspace(5, 12, cases // len(COUNTS)).round(5)
     values = {"units.0.count": COUNTS, "fuel.price_per_mmbtu": prices}
     vary = [f"--vary={key}={','.join(map(str, each))}" for key, each in values.items()]
     with tempfile.TemporaryDirectory() as folder:
         options = ["--strategy=follow-heat", f"--jobs={jobs}", f"--out={folder}", "--json"]
+        options.append(f"--set=finance.simulated_years={years}")
         process = run_python("-m", "plantsim", "sweep", SCENARIO, *vary, *options)
     summary = json.loads(process.output)
     if (summary["cases"], summary["failed"], summary["reused"]) != (cases, 0, 0):
@@ -40,6 +44,7 @@ def main() -> int:
     two, one, few = run_sweep(cases, jobs=2), run_sweep(cases, jobs=1), run_sweep(tenth, jobs=2)
     if json.loads(two.output) != json.loads(one.output):
         sys.exit("One process and two gave different results.")
+    lives = run_sweep(cases, jobs=2, years=20)
     peer = pypsa_year(arguments.peer_hours)
     measures = [
         Measure(
@@ -47,6 +52,11 @@ def main() -> int:
             f"{duration(two.seconds)} against {duration(peer.seconds)}",
             two.seconds / peer.seconds,
             at_most=1,
+        ),
+        Measure(
+            "The same cases, each with its whole life",
+            f"{duration(lives.seconds)} against {duration(peer.seconds)}",
+            lives.seconds / peer.seconds,
         ),
         Measure(
             "Two cores against one",

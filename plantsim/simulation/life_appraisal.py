@@ -84,7 +84,7 @@ def _short_cuts(scenario: Scenario, finance: Finance, count: int) -> Iterator[st
     if count < finance.years:
         yield (
             f"The life is simulated up to year {count} of {finance.years}, and the rest are "
-            "copies, although they would differ. Remove finance.simulated_years before you decide."
+            "copies, although they may differ. Remove finance.simulated_years before you decide."
         )
     tariffs = scenario.tariff, scenario.baseline_tariff
     remembers = ages(scenario) or any(each.carries_over for each in tariffs)
@@ -133,12 +133,13 @@ def _wear(scenario: Scenario, finance: Finance, years: Sequence[Year]) -> Iterat
 
 
 def _unserved(years: Sequence[Year], baseline: Sequence[Year]) -> Iterator[str]:
-    """The first year's has its own warning."""
+    """The first year's has its own warning, so a later one must be news."""
     kwh = [year.totals["unserved_kwh"] for year in years[: len(baseline)]]
     worst = int(np.argmax(kwh))
-    if kwh[worst] > kwh[0] * (1 + NOTABLE_CHANGE) + 1e-3:
+    theirs = baseline[worst].totals["unserved_kwh"]
+    if kwh[worst] > min(2 * kwh[0], max(kwh[0], theirs) * (1 + NOTABLE_CHANGE)) + 1e-3:
         yield (
             f"In year {worst + 1}, {kwh[worst]:,.1f} kWh go unserved, against {kwh[0]:,.1f} in the "
-            f"first, and {baseline[worst].totals['unserved_kwh']:,.1f} in that year's baseline. "
+            f"first, and {theirs:,.1f} in that year's baseline. "
             "The NPV puts no price on it."
         )

@@ -44,7 +44,7 @@ def setting_of(scenario: Scenario, year: int, made_kwh: float) -> Setting:
 
 
 class YearInputs:
-    """A network or prices that do not change stay the same objects, so that a plan can be kept."""
+    """While no price changes, `network` and `prices` stay the same objects, to key a plan."""
 
     def __init__(self, scenario: Scenario, progress: Progress | None) -> None:
         self._scenario, self._progress = scenario, progress
@@ -72,8 +72,8 @@ class YearInputs:
         last_setting, inputs = self._latest or (Setting(), self.first)
         if setting != last_setting or tariff != inputs.tariff:
             last, inputs = inputs, self._built(setting, tariff)
-            if fingerprint(inputs.prices) == fingerprint(last.prices):
-                inputs = replace(inputs, prices=last.prices)
+            if setting == last_setting and fingerprint(inputs.prices) == fingerprint(last.prices):
+                inputs = replace(inputs, prices=last.prices, network=last.network)
         inputs = inputs.from_handover(start)
         self._latest = setting, inputs
         return inputs

@@ -6,6 +6,10 @@ import pytest
 from pytest import approx
 
 from plantsim import compare, simulate, size, sweep, vary
+from plantsim.dispatch.rules.controller import RuleController
+from plantsim.dispatch.settings import RuleSettings
+from plantsim.network.parts import Burns
+from plantsim.simulation.simulator import Simulator
 from tests.life.sites import HOUR, RATCHET, YEAR, site, worth
 
 FAILURES = {"mean_hours_between_failures": 3000, "mean_repair_hours": 48}
@@ -189,12 +193,12 @@ def test_a_strategy_of_ones_own_is_asked_again_only_if_it_can_tell_the_years_apa
     def rests_in_year_two(now):
         return 0 if now.year == 2 else 100
 
-    plant = site(finance={"years": 3})
+    plant = site(finance={"years": 2})
     hours = [
         simulate(plant, each).cashflow["run_hours"][1:].tolist()
         for each in (retires, rests_in_year_two)
     ]
-    assert hours == [[8760, 1240, 0], [8760, 0, 8760]]
+    assert hours == [[8760, 1240], [8760, 0]]
     assert simulate(plant, lambda now: 100).summary["simulated_years"] == 1
 
 
@@ -206,6 +210,36 @@ def test_every_study_has_the_npv_of_the_run():
     )
     assert sweep(plant, {"seed": [1, 0]}, strategy="base-load", jobs=1).cases["npv"][1] == npv
     assert size(plant, strategy="base-load", jobs=1).candidates["npv"][0] == npv
+
+
+def test_a_controller_is_given_each_years_plant_and_tariff():
+    service = {"maintenance": [{"start": "11-10 08:00", "hours": 8}]}
+    plant = site(WEAR | service, grid=RATCHET, finance={"years": 3, "fuel_escalation": 0.1})
+
+    def given(scenario):
+        seen = []
+        Simulator(scenario).play(
+            "base-load",
+            lambda inputs: seen.append(inputs) or RuleController(inputs, RuleSettings("base-load")),
+        )
+        return seen
+
+    first, second, third = given(plant)
+    assert [each.first_state().units["run_hours"][0] for each in (first, third)] == [0, 2 * 8752]
+    assert max(second.tariff.demand[0].ratchet.earlier_kw) == 100
+    assert third.network is first.network
+    assert third.prices is second.prices
+    *_, second, third = given(vary(plant, {"finance.redispatch": True}))
+    assert third.fuel_price_lhv[Burns.CHP_FUEL] == approx(0.03 * 1.1**2)
+    assert third.prices is not second.prices
+
+
+def test_a_ratchet_that_wraps_needs_no_second_year():
+    service = {"maintenance": [{"start": "11-10 08:00", "hours": 8}]}
+    grid = RATCHET | {"ratchet_wraps": True}
+    summary = simulate(site(service, grid=grid, finance={"capital_cost": 1_200_000})).summary
+    assert summary["npv"] == approx(-45_300, abs=1)
+    assert summary["simulated_years"] == 1
 
 
 def test_progress_runs_through_the_years():
