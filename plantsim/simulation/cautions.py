@@ -101,8 +101,8 @@ def _backlog_warnings(trace: Trace) -> Iterator[str]:
         hours, (unit, work) = max(long)
         yield (
             f"{unit} waited {hours:,.0f} h for its {work}, which is due every "
-            f"{intervals[unit, work]:,.0f} run hours, so the availability may be too high. Units go "
-            "one at a time: use calendar maintenance to take out several at once."
+            f"{intervals[unit, work]:,.0f} run hours, so the availability may be too high. Units "
+            "go one at a time: use calendar maintenance to take out several at once."
         )
 
 

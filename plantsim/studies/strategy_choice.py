@@ -36,9 +36,30 @@ def usual_strategies(scenario: Scenario) -> tuple[str, ...]:
 
 
 def best_run(scenario: Scenario, strategies: Iterable[str]) -> BilledRun:
-    """The one that serves the most load and, of those, has the best NPV. The first wins a tie."""
-    runs = map(Simulator(scenario).follow, strategies)
-    return max(runs, key=lambda run: (-_shed_kwh(run), round(run.summary["npv"], 2)))
+    """The one that serves the most load and, of those, has the best NPV. The first wins a tie.
+
+    A life takes up to twenty runs, and is seldom better than its first year repeated. So it is
+    simulated only for strategies whose first year promises more than the best life so far.
+    """
+    simulator, promises = Simulator(scenario), dict[tuple[float, float], str]()
+    for name in strategies:
+        promises.setdefault(_merit(_without_life(simulator, name)), name)
+    leader, *others = sorted(promises, reverse=True)
+    best = simulator.follow(promises[leader])
+    for promise in others:
+        if promise > _merit(best):
+            best = max(best, simulator.follow(promises[promise]), key=_merit)
+    return best
+
+
+def _merit(run: BilledRun) -> tuple[float, float]:
+    return -_shed_kwh(run), round(run.summary["npv"], 2)
+
+
+def _without_life(simulator: Simulator, strategy: str) -> BilledRun:
+    scenario, inputs = simulator.scenario, simulator.inputs
+    controller = build_controller(strategy, inputs, scenario.dispatch)
+    return simulator.bill(strategy, play(inputs, controller, simulator.outages, scenario.seed))
 
 
 def simulate_with_advice(
@@ -57,8 +78,7 @@ def _advice(simulator: Simulator, run: BilledRun) -> str:
     scenario, inputs, name = simulator.scenario, simulator.inputs, run.summary["strategy"]
     if name in (ECONOMIC, "rolling", "optimal") or ECONOMIC not in usual_strategies(scenario):
         return ""
-    controller = build_controller(ECONOMIC, inputs, scenario.dispatch)
-    rival = simulator.bill(ECONOMIC, play(inputs, controller, simulator.outages, scenario.seed))
+    rival = _without_life(simulator, ECONOMIC)
     ours, theirs = (_saving_after_overhauls(each, inputs) for each in (run, rival))
     much = max(MUCH_OF_SAVING * abs(theirs), MUCH_OF_COST * abs(run.summary["baseline_cost"]), 0.5)
     is_better = theirs - ours > much and rival.summary["saving"] > run.summary["saving"]

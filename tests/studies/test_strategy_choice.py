@@ -7,6 +7,7 @@ import tomli_w
 from pytest import approx
 
 from plantsim import build_scenario, simulate, size, vary
+from plantsim.studies.strategy_choice import best_run
 from tests.plants import scenario
 from tests.studies import sites
 
@@ -56,6 +57,19 @@ def test_no_usual_strategy_beats_the_one_that_size_names(seed):
         npv = {n: simulate(sized, n).summary["npv"] for n in study.summary["strategies_tried"]}
         assert row["npv"] == approx(max(npv.values())) == approx(npv[row["strategy"]])
     assert study.result.summary["npv"] == approx(study.candidates["npv"][0])
+
+
+def test_the_whole_life_decides_where_the_first_year_would_mislead():
+    """Flat out earns 0.22 an hour more than 40 kW when new, and less once fuel has risen."""
+    unit = {"machine": MACHINE, "fuel_rise_per_1000_hours": 0.002}
+    grid = {"import_price": 0.2, "export_price": 0.052}
+    plant = build_scenario(HOT_SITE | {"grid": grid, "units": [unit]})
+    runs = {name: simulate(plant, name).summary for name in ("follow-heat", "follow-electric")}
+    first, life = ({name: runs[name][key] for name in runs} for key in ("saving", "npv"))
+    assert first["follow-heat"] > first["follow-electric"]
+    assert life["follow-heat"] < life["follow-electric"]
+    chosen = best_run(plant, ["follow-heat", "follow-electric"]).summary
+    assert (chosen["strategy"], chosen["npv"]) == ("follow-electric", life["follow-electric"])
 
 
 def test_a_strategy_does_not_win_by_shedding_load():
