@@ -50,9 +50,7 @@ class DispatchInputs:
     @cached_property
     def _new_state(self) -> State:
         grid = self.prices
-        prices = EnergyPrices(
-            grid.import_price, grid.export_price, grid.generation_bonus, self.fuel_price_lhv
-        )
+        prices = EnergyPrices(grid.import_price, grid.generation_bonus, self.fuel_price_lhv)
         state = flatten(self.network, prices)
         state.groups["om_per_run_hour"] += self.overhaul_per_run_hour
         return state

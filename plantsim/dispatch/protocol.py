@@ -64,6 +64,12 @@ class Moment(NamedTuple):
     state: State
     import_kw: Floats
     """For each step; zero from this one on."""
+    export_kw: Floats
+
+    @property
+    def net_import_kw(self) -> Floats:
+        """For the steps before this one."""
+        return self.import_kw[: self.step] - self.export_kw[: self.step]
 
 
 class Controller:

@@ -1,12 +1,14 @@
 """The strategies by name."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 from plantsim.common.errors import InputError, suggest
 from plantsim.dispatch.custom import Custom, StrategyFunction
 from plantsim.dispatch.inputs import DispatchInputs
-from plantsim.dispatch.optimise.economic import Economic
+from plantsim.dispatch.optimise.economic import economic
+from plantsim.dispatch.optimise.rehearsal import Rehearse
 from plantsim.dispatch.optimise.rolling import Rolling
 from plantsim.dispatch.protocol import Controller
 from plantsim.dispatch.rules.controller import RULES, RuleController
@@ -14,6 +16,7 @@ from plantsim.dispatch.rules.schedule import Scheduled
 from plantsim.dispatch.settings import DispatchSettings, RuleSettings
 
 Strategy = str | StrategyFunction
+Rehearser = Callable[[DispatchInputs], Rehearse]
 
 _PLAIN_RULES = tuple(name for name in RULES if name != "off")
 STRATEGIES = (*_PLAIN_RULES, "schedule", "economic", "optimal", "rolling")
@@ -30,17 +33,19 @@ def strategy_name(strategy: Strategy) -> str:
 
 
 def build_controller(
-    strategy: Strategy, inputs: DispatchInputs, settings: DispatchSettings
+    strategy: Strategy, inputs: DispatchInputs, settings: DispatchSettings, rehearser: Rehearser
 ) -> Controller:
     """For all but `optimal`, which takes several runs."""
     if callable(strategy):
         return Custom(strategy, inputs)
     if strategy == "schedule":
-        return Scheduled(settings.schedule, partial(_for_rule, inputs))
+        return Scheduled(settings.schedule, partial(_for_rule, inputs, rehearser))
     if strategy == "rolling":
-        return Rolling(inputs, settings)
-    return _for_rule(inputs, replace(settings.rule, strategy=strategy))
+        return Rolling(inputs, settings, rehearser(inputs))
+    return _for_rule(inputs, rehearser, replace(settings.rule, strategy=strategy))
 
 
-def _for_rule(inputs: DispatchInputs, rule: RuleSettings) -> Controller:
-    return Economic(inputs) if rule.strategy == "economic" else RuleController(inputs, rule)
+def _for_rule(inputs: DispatchInputs, rehearser: Rehearser, rule: RuleSettings) -> Controller:
+    if rule.strategy == "economic":
+        return economic(inputs, rehearser(inputs))
+    return RuleController(inputs, rule)

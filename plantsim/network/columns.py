@@ -54,6 +54,11 @@ def blank_rows(network: Network) -> Floats:
     return np.zeros((rows, network.timeline.steps))
 
 
+def export_row(network: Network) -> int:
+    is_export = [isinstance(part, Sink) and part.is_metered for part in network.active_parts]
+    return _FIRST_BUS + 2 * (len(network.active_buses) + is_export.index(True))
+
+
 @kernel
 def close_step(state: State, rows: Floats) -> None:
     """Record the settled flows, move the stores on, and forget the step's orders."""

@@ -66,8 +66,7 @@ def _fill_site(site: Any, network: Network, prices: EnergyPrices, data: _Data) -
     ]
     site["restart_steps"] = max(restarts, default=1)
     site["power_bus"], site["heat_bus"] = network.bus_number[POWER], network.bus_number[HEAT]
-    for name in ("import_price", "export_price", "generation_bonus"):
-        site[f"{name}_at"] = data.series(getattr(prices, name))
+    site["generation_bonus_at"] = data.series(prices.generation_bonus)
     site["fuel_price_at"] = data.series(prices.fuel_lhv[Burns.CHP_FUEL])
     site["power_demand_at"] = data.series(network.power_demand_kw)
 

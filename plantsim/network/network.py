@@ -41,7 +41,6 @@ class EnergyPrices:
     """Per kWh in each step. Fuel is at its LHV, with the carbon price."""
 
     import_price: Floats
-    export_price: Floats
     generation_bonus: Floats
     fuel_lhv: Mapping[Burns, Floats]
 

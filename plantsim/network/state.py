@@ -23,8 +23,6 @@ class SiteState:
     """From the stop of a unit that can island to its first whole step of power, at the most."""
     power_bus: int
     heat_bus: int
-    import_price_at: int
-    export_price_at: int
     generation_bonus_at: int
     fuel_price_at: int
     power_demand_at: int

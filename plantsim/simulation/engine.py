@@ -12,7 +12,7 @@ from plantsim.common.timeline import Span
 from plantsim.dispatch.handover import Handover
 from plantsim.dispatch.inputs import DispatchInputs
 from plantsim.dispatch.protocol import ASK_FIRST, ISLAND, Controller, Moment, orders
-from plantsim.network.columns import IMPORT_ROW, blank_rows, named_flows
+from plantsim.network.columns import IMPORT_ROW, blank_rows, export_row, named_flows
 from plantsim.network.network import Network
 from plantsim.simulation.clock import Clock, LoggedEvent
 from plantsim.simulation.disturbances import grid_process, schedule_unit_outages
@@ -72,6 +72,7 @@ class _Engine:
     ) -> None:
         network, self._state, self._controller = inputs.network, inputs.first_state(), controller
         self.clock = clock = Clock(network.timeline, inputs.elapsed_steps)
+        self._export_row = export_row(network)
         self.recording = Recording.blank(blank_rows(network), len(self._state.units))
         kinds = list(enumerate(network.groups))
         places = [(kind, number) for kind, group in kinds for number in range(group.count)]
@@ -103,6 +104,7 @@ class _Engine:
     def _operate(self) -> ProcessGenerator:
         clock, state, recording, step = self.clock, self._state, self.recording, 0
         grid_up, import_kw = state.site["grid_up"], recording.flows[IMPORT_ROW]
+        export_kw = recording.flows[self._export_row]
         while True:
             yield clock.settled_at_step(step)
             if self._queue.begin_due():
@@ -111,6 +113,6 @@ class _Engine:
             if grid_up[0]:
                 if self._controller.needs_fresh_units:
                     advance(state, _ASK_FIRST, recording, step, end)
-                given, until = self._controller.steer(Moment(step, state, import_kw))
+                given, until = self._controller.steer(Moment(step, state, import_kw, export_kw))
                 end = min(end, until)
             step = advance(state, given, recording, step, end)

@@ -1,34 +1,28 @@
 """The `optimal` run, against which all other strategies are measured.
 
-Its plans are simulated and billed like any rule. Unless one is proven the best, the rules and
-`economic` are run too, and the cheapest schedule of all is kept.
+Its schedule is chosen before the run, on rehearsals in which nothing fails. Unless a plan is proven
+the best, the rules and `economic` are rehearsed too.
 """
 
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
-import numpy as np
-
-from plantsim.dispatch.optimise.optimal import Optimal
-from plantsim.dispatch.optimise.plan import Plan
-from plantsim.dispatch.optimise.planner import DYNAMIC, Planner
-from plantsim.dispatch.optimise.problem import Problem
-from plantsim.dispatch.policy.choice import Policy
-from plantsim.dispatch.protocol import BY_POLICY, Unchanging, orders
-from plantsim.dispatch.strategies import STRATEGIES
+from plantsim.dispatch.inputs import DispatchInputs
+from plantsim.dispatch.optimise.planner import Planner
+from plantsim.dispatch.optimise.rehearsal import Rehearsal
+from plantsim.dispatch.protocol import Controller
+from plantsim.dispatch.settings import DispatchSettings
+from plantsim.dispatch.strategies import STRATEGIES, build_controller
 from plantsim.equipment.grid import Grid
-from plantsim.network.columns import output_name
-from plantsim.network.units import UnitGroup
-from plantsim.simulation.engine import Trace, play
+from plantsim.simulation.rehearsal import rehearser
 from plantsim.simulation.simulator import Simulator
 from plantsim.simulation.summary import BilledRun
 
 RIVALS = tuple(name for name in STRATEGIES if name not in ("optimal", "rolling"))
 EXACT_GAP = 1e-7
-# The parts of the bill that no schedule changes, and that the linear prices leave out.
-CONSTANT_COSTS = ("fixed_cost", "standby_cost", "fuel_fixed_cost")
 # The planner's penalty would let a trace of unserved energy outweigh any saving.
 LOST_LOAD_SHARE = 0.01
 
@@ -40,119 +34,94 @@ CUT_SHORT = (
 
 class _Candidate(NamedTuple):
     method: str
-    result: BilledRun
+    controller: Callable[[], Controller]
+    cost: float
+    """As the planner counts it: with overhauls, and without the charges that nothing changes."""
     penalty: float
-    """On its unserved energy, as the planner prices it."""
-
-    @property
-    def score(self) -> float:
-        return float(self.result.summary["operating_cost"] + LOST_LOAD_SHARE * self.penalty)
+    """On its unserved energy."""
+    size: float
+    """What rounding is a share of."""
 
     def excess(self, bound: float) -> float | None:
         """The most that a better schedule could save, if that is known."""
-        summary = self.result.summary
-        constant = sum(summary[key] for key in CONSTANT_COSTS)
-        excess = summary["operating_cost"] - constant + self.penalty - bound
+        excess = self.cost + self.penalty - bound
         if abs(excess) <= EXACT_GAP * self.size:
             return 0.0
-        return float(excess) if 0 < excess < math.inf and not self.penalty else None
+        return excess if 0 < excess < math.inf and not self.penalty else None
 
-    @property
-    def size(self) -> float:
-        """What a gap is a share of. A plant that earns as much as it spends costs near zero."""
-        summary = self.result.summary
-        return float(max(abs(summary["operating_cost"]), abs(summary["chp_fuel_cost"])) or 1.0)
+    def is_better(self, other: "_Candidate", bound: float) -> bool:
+        gain = other.cost - self.cost + LOST_LOAD_SHARE * (other.penalty - self.penalty)
+        return self.excess(bound) == 0 or gain > EXACT_GAP * self.size
 
 
-def run_optimal(simulator: Simulator, follow: Callable[[str], BilledRun]) -> BilledRun:
-    """`follow` runs a rival."""
-    grid, groups = simulator.scenario.plant.device(Grid), simulator.scenario.plant.groups
-    is_calm = not (grid.outages or grid.mean_hours_between_outages or any(map(_surprises, groups)))
-    inputs, settings = simulator.inputs, simulator.scenario.dispatch
-    planner = Planner(inputs, settings, wants_bound=is_calm and inputs.prices.exact)
+def run_optimal(simulator: Simulator) -> BilledRun:
+    scenario, inputs = simulator.scenario, simulator.inputs
+    grid, groups = scenario.plant.device(Grid), scenario.plant.groups
+    is_calm = not (grid.outages or grid.mean_hours_between_outages or _ages(inputs))
+    is_calm &= not any(group.mean_hours_between_failures for group in groups)
+    planner = Planner(inputs, scenario.dispatch, rehearser(inputs), wants_bound=is_calm)
+    best = _best(planner, inputs, scenario.dispatch)
+    run = simulator.play("optimal", lambda _: best.controller())
+    planner.finish()
+    return _with_findings(run, inputs, best, planner)
+
+
+def _best(planner: Planner, inputs: DispatchInputs, settings: DispatchSettings) -> _Candidate:
     best: _Candidate | None = None
-    for method, result in _runs(simulator, planner, follow, is_calm):
-        found = _Candidate(method, result, _penalty(result.trace, planner.problem))
-        ranked = [best, found] if best else [found]
-        best = min(ranked, key=lambda each: (each.excess(planner.bound) != 0, each.score))
+    for found in _candidates(planner, inputs, settings):
+        if best is None or (
+            best.excess(planner.bound) != 0 and found.is_better(best, planner.bound)
+        ):
+            best = found
         if best.excess(planner.bound) == 0:
             break
     assert best
-    planner.finish()
-    return _with_findings(best, planner.bound, [CUT_SHORT] * planner.is_cut_short)
+    return best
 
 
-def _runs(
-    simulator: Simulator, planner: Planner, follow: Callable[[str], BilledRun], is_calm: bool
-) -> Iterator[tuple[str, BilledRun]]:
-    """One at a time, so that only the best stays in memory."""
-    inputs, problem = simulator.inputs, planner.problem
-    if not is_calm:
-        calm = tuple(map(_without_surprises, inputs.network.groups))
-        inputs = replace(inputs, network=replace(inputs.network, groups=calm))
-    rehearsals: list[Trace] = []
+def _candidates(
+    planner: Planner, inputs: DispatchInputs, settings: DispatchSettings
+) -> Iterator[_Candidate]:
+    rehearse, problem = rehearser(inputs, with_ageing=True), planner.problem
 
-    def rehearse(policy: Policy) -> Plan:
-        rehearsals.append(play(inputs, Unchanging(orders(BY_POLICY, policy)), (), 0))
-        return _plan_of(rehearsals[-1], problem)
+    def judged(
+        method: str, controller: Callable[[], Controller], known: Rehearsal | None = None
+    ) -> _Candidate:
+        plan, running_cost, bill, unserved_kw = known or rehearse(controller())
+        cost = running_cost.sum() + bill.sum() + planner.unsafe_saving(plan)
+        size = max(abs(cost), abs(running_cost.sum())) or 1.0
+        return _Candidate(method, controller, cost, problem.penalty(unserved_kw).sum(), size)
 
-    for plan, method in planner.proposals(rehearse):
-        if is_calm and method == DYNAMIC:
-            yield method, simulator.bill("optimal", rehearsals.pop())
-        else:
-            rehearsals.clear()
-            controller = Optimal(problem, planner.resolution, simulator.scenario.dispatch, plan)
-            trace = play(simulator.inputs, controller, simulator.outages, simulator.scenario.seed)
-            yield method, simulator.bill("optimal", trace)
+    for plan, method, rehearsal in planner.proposals():
+        known = None if _ages(inputs) else rehearsal
+        yield judged(method, partial(planner.controller, plan), known)
     for name in RIVALS:
-        yield name, follow(name)
+        yield judged(name, partial(build_controller, name, inputs, settings, rehearser))
 
 
-def _plan_of(trace: Trace, problem: Problem) -> Plan:
-    flows, network, is_on = trace.flows, trace.network, trace.is_on
-    ends = np.cumsum([0, *(group.count for group in network.groups)])
-    counts = np.diff(np.pad(is_on.cumsum(axis=0), ((1, 0), (0, 0)))[ends], axis=0)
-    levels = [flows[f"{store.name}_level_kwh"] for store in problem.stores]
-    return Plan(
-        counts.T.copy(),
-        np.reshape(levels, (len(levels), problem.steps)).T.copy(),
-        np.column_stack([flows[output_name(part)] for part in network.active_parts]),
-        flows["grid_import_kw"] - flows["grid_export_kw"],
-    )
-
-
-def _with_findings(best: _Candidate, bound: float, notes: list[str]) -> BilledRun:
-    summary, excess, method = dict(best.result.summary), best.excess(bound), best.method
+def _with_findings(
+    run: BilledRun, inputs: DispatchInputs, best: _Candidate, planner: Planner
+) -> BilledRun:
+    summary, excess, method = dict(run.summary), best.excess(planner.bound), best.method
+    notes = [*summary.pop("notes"), *[CUT_SHORT] * planner.is_cut_short]
     if method in STRATEGIES:
-        notes = [*notes, f"The schedule of {method} is kept: no plan came out cheaper."]
+        notes.append(f"The schedule of {method} is kept: no plan came out cheaper.")
         method = f"schedule of {method}"
-    notes, warnings = [*summary.pop("notes"), *notes], summary.pop("warnings")
-    least_cost = None if excess is None else summary["operating_cost"] - excess
+    # A plant that earns as much as it spends costs near zero.
+    size = max(abs(summary["operating_cost"]), abs(summary["chp_fuel_cost"])) or 1.0
+    warnings = summary.pop("warnings")
+    least_cost = None if excess is None else float(summary["operating_cost"] - excess)
     summary |= {
         "strategy": "optimal",
         "optimality": "exact" if excess == 0 else "approximate",
-        "optimality_gap": None if excess is None else excess / best.size,
+        "optimality_gap": None if excess is None else float(excess / size),
         "optimality_method": method,
         "operating_cost_lower_bound": least_cost,
         "notes": notes,
         "warnings": warnings,
     }
-    return replace(best.result, summary=summary)
+    return replace(run, summary=summary)
 
 
-def _surprises(group: UnitGroup) -> bool:
-    return bool(group.mean_hours_between_failures or group.services or group.degrades)
-
-
-def _without_surprises(group: UnitGroup) -> UnitGroup:
-    group = replace(group, power_loss_per_1000_hours=0.0, fuel_rise_per_1000_hours=0.0)
-    return replace(group, mean_hours_between_failures=None, services=())
-
-
-def _penalty(trace: Trace, problem: Problem) -> float:
-    """What goes unserved in a grid outage is left out: no strategy has a say in it."""
-    unserved_kw = [trace.flows[f"unserved_{bus.name}_kw"] for bus in trace.network.active_buses]
-    per_hour = problem.fixed.unserved_price @ unserved_kw
-    for first, end in trace.outages:
-        per_hour[first:end] = 0.0
-    return float(per_hour.sum() * problem.step_hours)
+def _ages(inputs: DispatchInputs) -> bool:
+    return any(group.services or group.degrades for group in inputs.network.groups)

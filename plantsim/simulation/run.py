@@ -19,5 +19,5 @@ def simulate(
 def run_strategy(simulator: Simulator, strategy: Strategy | None = None) -> BilledRun:
     strategy = simulator.scenario.dispatch.rule.strategy if strategy is None else strategy
     if isinstance(strategy, str) and strategy == "optimal":
-        return run_optimal(simulator, simulator.follow)
+        return run_optimal(simulator)
     return simulator.follow(strategy)

@@ -17,6 +17,7 @@ from plantsim.simulation.disturbances import grid_outages
 from plantsim.simulation.engine import Trace, play
 from plantsim.simulation.life import Played, live
 from plantsim.simulation.life_progress import LifeProgress
+from plantsim.simulation.rehearsal import rehearser
 from plantsim.simulation.scenario import Scenario, check_scenario
 from plantsim.simulation.summary import BilledRun, bill_run
 from plantsim.simulation.tables import RunTables
@@ -44,7 +45,9 @@ class Simulator:
         """Any strategy but `optimal`."""
         name = strategy_name(strategy)
         settings = self.scenario.dispatch
-        return self.play(name, lambda inputs: build_controller(strategy, inputs, settings))
+        return self.play(
+            name, lambda inputs: build_controller(strategy, inputs, settings, rehearser)
+        )
 
     def play(self, name: str, make_controller: Callable[[DispatchInputs], Controller]) -> BilledRun:
         """The run and the project's life, with the failures and outages that the seed draws.

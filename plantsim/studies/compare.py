@@ -10,11 +10,10 @@ from plantsim.common.arguments import check_progress
 from plantsim.common.errors import InputError
 from plantsim.dispatch.inputs import Progress
 from plantsim.dispatch.strategies import STRATEGIES, Strategy, strategy_name
-from plantsim.simulation.optimal_run import run_optimal
 from plantsim.simulation.result import Run
+from plantsim.simulation.run import run_strategy
 from plantsim.simulation.scenario import Scenario
 from plantsim.simulation.simulator import Simulator
-from plantsim.simulation.summary import BilledRun
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,18 +103,7 @@ def compare(
 
     simulator = Simulator(scenario, report)
 
-    def follow(strategy: Strategy) -> BilledRun:
-        run = simulator.follow(strategy)
-        if strategy in chosen:
-            results[strategy_name(strategy)] = run.with_tables(simulator.inputs)
-            report(0, 1)
-        return run
-
-    # `optimal` goes first. It may run others to check itself, and those are not run again.
-    if "optimal" in chosen:
-        results["optimal"] = run_optimal(simulator, follow).with_tables(simulator.inputs)
-        report(0, 1)
     for name, strategy in zip(names, chosen, strict=True):
-        if name not in results:
-            follow(strategy)
-    return Comparison(scenario, {name: results[name] for name in names})
+        results[name] = run_strategy(simulator, strategy).with_tables(simulator.inputs)
+        report(0, 1)
+    return Comparison(scenario, results)

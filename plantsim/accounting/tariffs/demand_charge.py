@@ -6,6 +6,7 @@ import numpy as np
 
 from plantsim.accounting.tariffs.rates import (
     NO_PERIOD,
+    Blocks,
     Schedule,
     Tiers,
     billing_years,
@@ -69,17 +70,20 @@ class Ratchet:
 class DemandCharge:
     """One month's charge on the highest import among `steps`, as dispatch sees it.
 
-    `month` is a position in the timeline's months, and `rate_per_kw` is prorated for a part month.
-    Import is first averaged over windows of `window_steps`, counted from midnight. Each entry of
-    `ratchet` is (position of another charge in `Prices.demand`, fraction): this charge is billed
-    on at least that fraction of the other's metered peak.
+    `month` is a position in the timeline's months. `rate_per_kw` is the price of the block that
+    the site's own peak ends in. Prices are prorated for a part month. Import is first averaged over
+    windows of `window_steps`, counted from midnight. Each entry of `ratchet` is (position of
+    another charge in `Prices.demand`, fraction): this charge is billed on at least that fraction of
+    the other's metered peak, and on at least `floor_kw`.
     """
 
     steps: Ints
     month: int
     rate_per_kw: float
-    window_steps: int = 1
-    ratchet: tuple[tuple[int, float], ...] = ()
+    blocks: Blocks
+    window_steps: int
+    ratchet: tuple[tuple[int, float], ...]
+    floor_kw: float
 
 
 @dataclass(frozen=True)
@@ -97,8 +101,13 @@ class DemandRate:
 
     @property
     def is_linear(self) -> bool:
-        plain = all(len(tiers) == 1 and tiers[0].price >= 0 for tiers in self.tiers)
-        return plain and self.ratchet is None and not self.per_year
+        is_flat = all(len(tiers) == 1 for tiers in self.tiers)
+        return is_flat and self.ratchet is None and not self.per_year
+
+    @property
+    def is_never_negative(self) -> bool:
+        """Dispatch takes a negative price as zero."""
+        return all(tier.price >= 0 for tiers in self.tiers for tier in tiers)
 
     def cost(self, timeline: Timeline, demand_kw: Floats) -> Floats:
         """The charge for each month."""
@@ -110,17 +119,24 @@ class DemandRate:
         return np.asarray(np.sum(costs, axis=0) * self._share(timeline))
 
     def charges(
-        self, timeline: Timeline, demand_kw: Floats, window_steps: int, first: int
+        self, timeline: Timeline, demand_kw: Floats, window_steps: int, first: int, factor: float
     ) -> list[DemandCharge]:
-        """The linear view around `demand_kw`, to be placed at position `first` of all charges."""
+        """Around `demand_kw`, at prices times `factor`, and from position `first` of all."""
         period = self.schedule.periods(timeline)
         billed_kw = self._billed_kw(timeline, period, demand_kw)
         prices = [
             marginal_price(tiers, _limits(tiers), period_kw)
             for tiers, period_kw in zip(self.tiers, billed_kw.T, strict=True)
         ]
-        rates = np.maximum(np.transpose(prices), 0.0) * self._share(timeline)[:, None]
-        cells = np.argwhere((billed_kw >= 0) & ((rates > 0) | (self.ratchet is not None))).tolist()
+        share = factor * self._share(timeline)
+        rates = np.maximum(np.transpose(prices), 0.0) * share[:, None]
+        blocks = [
+            Blocks.of(_limits(tiers).ravel(), np.array([max(tier.price, 0.0) for tier in tiers]))
+            for tiers in self.tiers
+        ]
+        counts = np.array([each.prices.any() or self.ratchet is not None for each in blocks])
+        cells = np.argwhere((billed_kw >= 0) & counts).tolist()
+        floor_kw = self.ratchet.inherited_kw(timeline) if self.ratchet else 0 * share
         weights = self._weights(timeline)
         starts = np.searchsorted(timeline.month_of_step, np.arange(len(rates) + 1))
         return [
@@ -128,12 +144,14 @@ class DemandRate:
                 starts[month] + np.flatnonzero(period[starts[month] : starts[month + 1]] == number),
                 month,
                 float(rates[month, number]),
+                Blocks(blocks[number].limits, share[month] * blocks[number].prices),
                 window_steps,
                 tuple(
                     (position, float(weights[month, source]))
                     for position, (source, _) in enumerate(cells, first)
                     if weights is not None and weights[month, source]
                 ),
+                float(floor_kw[month]),
             )
             for month, number in cells
         ]

@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from datetime import date
 from math import inf
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from plantsim.common.arrays import Floats, Ints
 from plantsim.common.errors import InputError
@@ -111,6 +112,25 @@ class Tier:
 
 
 Tiers = tuple[Tier, ...]
+
+
+class Blocks(NamedTuple):
+    """Tiers as they stand in one month: where each but the last ends, and their prices."""
+
+    limits: Floats
+    prices: Floats
+
+    @classmethod
+    def of(cls, limits: Floats, prices: Floats) -> "Blocks":
+        """Without those that no use falls in, or whose price is that of the next."""
+        is_used = np.diff(np.minimum([0.0, *limits, inf], 1e300)) > 0
+        ends, prices = np.append(limits, inf)[is_used], prices[is_used]
+        differs = np.append(np.abs(np.diff(prices)) > 1e-12, True)
+        return cls(ends[differs][:-1], prices[differs])
+
+    def cost(self, use: ArrayLike) -> Floats:
+        beyond = np.maximum(np.subtract.outer(use, self.limits), 0.0)
+        return np.asarray(self.prices[0] * np.asarray(use) + beyond @ np.diff(self.prices))
 
 
 def tiered_cost(tiers: Tiers, limits: Floats, use: Floats) -> Floats:

@@ -3,6 +3,7 @@
 from calendar import month_name
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from math import inf
 from pathlib import Path
 from typing import Any, Literal
 
@@ -119,6 +120,21 @@ class Tariff:
         ratchets = (rate.ratchet for rate in self._rates)
         return any(each and not each.wraps for each in ratchets) or bool(self.netting.true_up_month)
 
+    @property
+    def prices_follow_totals(self) -> bool:
+        """Whether what a further kWh or kW costs depends on the rest of the billing period."""
+        if self.metering == "buy-all-sell-all":  # the plant hardly moves what is bought
+            return False
+        has_minimum = self.minimum != Periodic() or bool(self.minimum_per_year)
+        is_linear = all(rate.is_linear for rate in self._rates)
+        return has_minimum or self.metering == "net-metering" or not is_linear
+
+    @property
+    def links_months(self) -> bool:
+        """Whether one month's flows bear on another month's bill."""
+        is_carried = any(rate.ratchet for rate in self._rates) or self.metering == "net-metering"
+        return is_carried or bool(self.minimum_per_year) or any(a.per_year for a in self.demand)
+
     def scaled(self, factor: float) -> "Tariff":
         """The tariff with every price and charge, but not the generation bonus, times `factor`."""
         return replace(self, price_factor=self.price_factor * factor)
@@ -150,8 +166,7 @@ class Tariff:
         else:
             offset, payout = np.zeros_like(energy), exports.cost()
         demand = sum((rate.cost(timeline, demand_kw) for rate in self.demand), 0 * energy)
-        fixed = self.fixed.by_month(timeline)
-        standby = self.standby_per_kw_month * installed_kw * timeline.month_coverage
+        fixed, standby = self.standing_charges(timeline, installed_kw)
         minimum = self._top_up(timeline, energy - offset + demand + fixed + standby)
         generated_kwh = timeline.sum_by_month(generation_kw) * timeline.step_hours
         bonus = self.generation_bonus_per_kwh * generated_kwh
@@ -179,30 +194,54 @@ class Tariff:
 
     def prices(self, timeline: Timeline, typical_import_kw: Floats) -> Prices:
         """Marginal prices, with each tier chosen as `typical_import_kw` would choose it."""
-        window_steps = self._window_steps(timeline)
         import_kw = np.maximum(typical_import_kw, 0.0)
-        demand_kw = step_averages(timeline, import_kw, window_steps)
-        peak_kw = monthly_peak_kw(timeline, demand_kw)
-        buy = EnergyMeter(self.energy, timeline, import_kw, peak_kw).marginal_prices()
-        sell = EnergyMeter(self.export, timeline, 0 * import_kw, peak_kw).marginal_prices()
-        buy, sell = self.price_factor * buy, self.price_factor * sell
+        buy, sell = (
+            self.price_factor * meter.marginal_prices()
+            for meter in self.meters(timeline, import_kw)
+        )
         bonus = np.full(timeline.steps, self.generation_bonus_per_kwh)
         if self.metering == "buy-all-sell-all":
             # The site pays for import - export + generation, and is paid for generation.
             return Prices(buy, buy, bonus + sell - buy, exact=False)
-        charges: list[DemandCharge] = []
-        for rate in self.demand:
-            charges += rate.charges(timeline, demand_kw, window_steps, len(charges))
-        charges = [replace(c, rate_per_kw=self.price_factor * c.rate_per_kw) for c in charges]
         exact = (
-            all(rate.is_linear for rate in self._rates)
-            and self.minimum == Periodic()
-            and not self.minimum_per_year
-            and self.metering != "net-metering"
-            and self._netting_steps(timeline) == 1
+            not self.prices_follow_totals
+            and all(rate.is_never_negative for rate in self.demand)
+            and self.netting_steps(timeline) == 1
         )
         sell = buy if self.metering == "net-metering" else sell
-        return Prices(buy, sell, bonus, tuple(charges), exact)
+        return Prices(buy, sell, bonus, self.demand_charges(timeline, import_kw), exact)
+
+    def meters(self, timeline: Timeline, net_import_kw: Floats) -> tuple[EnergyMeter, EnergyMeter]:
+        """Of import and of export."""
+        import_kw = np.maximum(net_import_kw, 0.0)
+        demand_kw = step_averages(timeline, import_kw, self._window_steps(timeline))
+        peak_kw = monthly_peak_kw(timeline, demand_kw)
+        return (
+            EnergyMeter(self.energy, timeline, import_kw, peak_kw),
+            EnergyMeter(self.export, timeline, import_kw - net_import_kw, peak_kw),
+        )
+
+    def demand_charges(self, timeline: Timeline, import_kw: Floats) -> tuple[DemandCharge, ...]:
+        steps = self._window_steps(timeline)
+        demand_kw = step_averages(timeline, import_kw, steps)
+        charges: list[DemandCharge] = []
+        for rate in self.demand:
+            charges += rate.charges(timeline, demand_kw, steps, len(charges), self.price_factor)
+        return tuple(charges)
+
+    def standing_charges(self, timeline: Timeline, installed_kw: float) -> Floats:
+        """The fixed and the standby charges of each month."""
+        standby = self.standby_per_kw_month * installed_kw * timeline.month_coverage
+        return np.array([self.fixed.by_month(timeline), standby])
+
+    def monthly_minimums(self, timeline: Timeline) -> Floats:
+        """Minus infinity if there are none, as charges can be negative."""
+        return self.minimum.by_month(timeline) - (inf if self.minimum == Periodic() else 0.0)
+
+    def yearly_minimums(self, timeline: Timeline) -> list[tuple[slice, float]]:
+        """For the months of each year, likewise."""
+        shares = [(a, timeline.month_coverage[a].sum() / 12) for a in billing_years(timeline)]
+        return [(months, self.minimum_per_year * share or -inf) for months, share in shares]
 
     @property
     def _rates(self) -> tuple[EnergyRate | DemandRate, ...]:
@@ -215,7 +254,7 @@ class Tariff:
         if self.metering == "buy-all-sell-all":
             site_kw = import_kw - export_kw + generation_kw
             return np.maximum(site_kw, 0.0), generation_kw + np.maximum(-site_kw, 0.0)
-        if (steps := self._netting_steps(timeline)) > 1:
+        if (steps := self.netting_steps(timeline)) > 1:
             # Netting thins out the hour's flows and keeps their timing, which demand charges see.
             bought, sold = (step_averages(timeline, kw, steps) for kw in (import_kw, export_kw))
             netted = np.minimum(bought, sold)
@@ -225,7 +264,7 @@ class Tariff:
             )
         return import_kw, export_kw
 
-    def _netting_steps(self, timeline: Timeline) -> int:
+    def netting_steps(self, timeline: Timeline) -> int:
         return timeline.steps_in(1.0) if self.metering == "hourly-net-billing" else 1
 
     def _window_steps(self, timeline: Timeline) -> int:
@@ -233,11 +272,8 @@ class Tariff:
 
     def _top_up(self, timeline: Timeline, charges: Floats) -> Floats:
         """What must be added to each month's charges to reach the monthly and yearly minimums."""
-        top_up = np.zeros_like(charges)
-        if self.minimum != Periodic():
-            top_up = np.maximum(self.minimum.by_month(timeline) - charges, 0.0)
-        for year in billing_years(timeline) if self.minimum_per_year else ():
-            least = self.minimum_per_year * timeline.month_coverage[year].sum() / 12
+        top_up = np.maximum(self.monthly_minimums(timeline) - charges, 0.0)
+        for year, least in self.yearly_minimums(timeline):
             top_up[year.stop - 1] += max(least - (charges + top_up)[year].sum(), 0.0)
         return top_up
 

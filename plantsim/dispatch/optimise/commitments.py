@@ -108,7 +108,8 @@ def _unit_curve(problem: Problem, number: int, points: slice = slice(None)) -> t
     envelope = inputs.network.envelopes[number]
     tables = envelope.power_kw, envelope.fuel_lhv_kw, envelope.heat_kw
     power_kw, fuel_kw, heat_kw = (table[envelope.row_of_step[steps], points] for table in tables)
-    cost = inputs.fuel_price_lhv[Burns.CHP_FUEL][steps, None] * fuel_kw + group.om_per_run_hour
+    cost = inputs.fuel_price_lhv[Burns.CHP_FUEL][steps, None] * fuel_kw
+    cost += group.om_per_run_hour + inputs.overhaul_per_run_hour[number]
     cost += (group.om_per_kwh - inputs.prices.generation_bonus[steps, None]) * power_kw
     return power_kw, cost, heat_kw
 

@@ -33,8 +33,8 @@ class CostToGo(NamedTuple):
     start_up_loss: Floats
     estimate: float
     """The cost of the whole problem, from the best state to begin in."""
-    least_cost: float | None
-    """The cost from a standing start, where no schedule can cost less."""
+    least_cost: float
+    """No schedule costs less from a standing start. Minus infinity where that is not known."""
 
 
 class _Graph(NamedTuple):
@@ -89,15 +89,18 @@ def cost_to_go(
         if on_steps:
             on_steps(block.steps)
 
-    is_least = (
-        resolution.knows_every_timer and each == 1 and not (problem.stores or problem.charges)
-    )
-    is_least &= not any(
+    least_cost = constant + float(value[0, 0]) if is_exact(problem, resolution) else -math.inf
+    return CostToGo(values, start_cost, loss, constant, least_cost)
+
+
+def is_exact(problem: Problem, resolution: Resolution) -> bool:
+    """Whether the dynamic programme sees every schedule, and none as dearer than it is."""
+    has_transitions = any(
         group.start_hours or (group.cooldown_hours and group.cooldown_kw != group.standby_kw)
         for group in problem.groups
     )
-    least_cost = constant + float(value[0, 0]) if is_least else None
-    return CostToGo(values, start_cost, loss, constant, least_cost)
+    is_fine = resolution.knows_every_timer and resolution.interval_steps == 1
+    return is_fine and not (problem.stores or problem.charges or has_transitions)
 
 
 def _store_grid(problem: Problem, resolution: Resolution) -> tuple[_Store, Floats, Floats]:

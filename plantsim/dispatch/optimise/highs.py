@@ -31,6 +31,8 @@ class Solution(NamedTuple):
     cost: float
     bound: float
     """No point costs less."""
+    duals: Floats = np.zeros(0)
+    """Of a linear programme: by how much the cost rises with each row's bounds."""
 
 
 class Model:
@@ -41,6 +43,7 @@ class Model:
         self._rows: list[Floats] = []
         self._terms: list[Floats] = []
         self._basic: dict[int, tuple[Ints, Ints]] = {}
+        self._fixed: list[tuple[Ints, Floats]] = []
         self._variable_count = self._row_count = 0
 
     def variables(
@@ -78,6 +81,9 @@ class Model:
             if factor:
                 self.add(rows[lag:], variables[: len(rows) - lag], factor)
 
+    def fix(self, variables: Ints, values: Floats) -> None:
+        self._fixed.append((variables, values))
+
     def begin_with(self, rows: Ints, variables: Ints) -> None:
         """Let the simplex method begin with these variables balancing these rows.
 
@@ -91,6 +97,8 @@ class Model:
         if effort.seconds <= 0:
             return Solution(None, math.inf, -math.inf)
         low, high, cost, whole = np.hstack(self._variables)
+        for variables, values in self._fixed:
+            low[variables] = high[variables] = values
         terms = np.hstack(self._terms)
         row, column, factor = terms[:, terms[2] != 0]
         by_column = np.argsort(column.astype(np.int32), kind="stable")
@@ -126,7 +134,8 @@ class Model:
             return Solution(None, math.inf, -math.inf)
         found = info.objective_function_value
         bound = info.mip_dual_bound if is_mixed else found
-        return Solution(np.array(highs.getSolution().col_value), found, bound)
+        solution = highs.getSolution()
+        return Solution(np.array(solution.col_value), found, bound, np.array(solution.row_dual))
 
     def _first_basis(self, highspy: Any) -> Any:
         at_bound, basic = highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic

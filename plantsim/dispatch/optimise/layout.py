@@ -48,7 +48,7 @@ def step_model(
     columns, rows = first_slack + 2 * len(buses), len(buses) + int(has_row.sum())
     model = StepModel.blank(len(sizes), len(network.groups), columns, rows, layers)
     blocks, variables, ample_kw = model.blocks, model.variables, _ample_kw(network)
-    model.settings["ample_kw"] = ample_kw
+    model.settings["ample_kw"] = model.settings["export_kw"] = ample_kw
     model.fleets["power_factor"] = model.fleets["fuel_factor"] = 1.0
 
     blocks["first"], blocks["end"], blocks["units"] = ends - sizes, ends, 1.0

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from plantsim.common.arrays import Floats, Ints
+from plantsim.dispatch.optimise.bill_rows import BillRows, Totals
 from plantsim.dispatch.optimise.commitments import concave_points
 from plantsim.dispatch.optimise.highs import Effort, Model, Solution
 from plantsim.dispatch.optimise.layout import reach_kw
@@ -50,6 +51,16 @@ class Boundary(NamedTuple):
         return cls(0 * capacity_kwh, capacity_kwh, 0 * sizes, sizes)
 
 
+class Billing(NamedTuple):
+    """The true bill, in place of a problem's prices."""
+
+    totals: Totals
+    elsewhere: Floats
+    """The totals of the steps outside the stretch."""
+    sides: Floats | None
+    """None leaves them to the search."""
+
+
 class Programme:
     """With `counts`, the fewest and most units in each step, it is mixed-integer.
 
@@ -67,9 +78,11 @@ class Programme:
         counts: tuple[Ints, Ints] | None = None,
         exact: bool = False,
         near: Plan | None = None,
+        billing: Billing | None = None,
     ) -> None:
         self._problem, self._near, self._is_whole = problem, near, counts is not None
         self._network, self._is_exact = problem.fixed.inputs.network, exact
+        self._billing = billing
         self._model, layout = Model(), problem.fixed.whole_curves
         self._steps, self._power = stacked_steps(problem), self._network.bus_number[POWER]
         own = self._steps[:, layout.tableau.shape[1] :][:, : len(self._network.active_buses)]
@@ -94,8 +107,10 @@ class Programme:
                 self._add_part(block)
         self._add_unserved(own["low"])
         self._imports, self._exports = self._add_meter(meters)
-        if problem.charges:
-            self._add_demand_charges()
+        peaks = self._add_demand_charges()
+        if billing:
+            self.links = self._add_bill(billing, peaks)
+            """The rows of the bill's totals."""
 
     def solve(self, effort: Effort) -> Solution:
         return self._model.solve(effort)
@@ -252,12 +267,15 @@ class Programme:
         blocks = sorted(blocks, key=lambda block: isinstance(parts[block["part"]], Sink))
         bought, sold = (self._steps[:, block["first"]] for block in blocks)
         buy, sell, hours = bought["cost"], -sold["cost"], self._problem.step_hours
-        if self._near:
-            sells = self._near.net_import_kw < 0
-            dearer, cheaper = np.maximum(buy, sell), np.minimum(buy, sell)
-            buy, sell = np.where(sells, dearer, buy), np.where(sells, sell, cheaper)
         import_kw = np.clip(self._ask_kw[1], 0.0, bought["most"])
         export_kw = np.clip(-self._ask_kw[0], 0.0, sold["most"])
+        least_buy = buy
+        if self._billing:
+            bill, steps = self._billing.totals.bill, self._problem.step_of_run
+            buy, sell, least_buy = 0 * buy, bill.export_price[steps], bill.least_import_price[steps]
+        if self._near:  # the way that the plan does not take is made no better than the other
+            sells, spread = self._near.net_import_kw < 0, np.maximum(sell - least_buy, 0.0)
+            buy, sell, least_buy = buy + spread * sells, sell - spread * ~sells, sell
         imports = model.variables(len(buy), high=import_kw, cost=buy * hours)
         exports = model.variables(len(buy), high=export_kw, cost=-sell * hours)
         model.add(self._buses[self._power], imports)
@@ -265,7 +283,7 @@ class Programme:
         model.add(self._buses[self._power], exports, -1)
 
         # The meter runs one way at a time, which matters where both ways at once would pay.
-        steps = np.flatnonzero((sell > buy) & (import_kw > 0) & (export_kw > 0))
+        steps = np.flatnonzero((sell > least_buy) & (import_kw > 0) & (export_kw > 0))
         selling = model.variables(len(steps), high=1.0, whole=self._is_whole)
         for flows, most, factor in (
             (imports, import_kw[steps], import_kw[steps]),
@@ -276,14 +294,13 @@ class Programme:
             model.add(rows, selling, factor)
         return imports, exports
 
-    def _add_demand_charges(self) -> None:
+    def _add_demand_charges(self) -> Ints:
         """The mean import over each window is at most the peak of every charge in force."""
         model, charges = self._model, self._problem.charges
         in_force = np.flatnonzero(charges.steps_in_force)
         peaks = np.zeros(len(charges.peak_kw), dtype=np.intp)
-        peaks[in_force] = model.variables(
-            len(in_force), charges.peak_kw[in_force], cost=charges.rate_per_kw[in_force]
-        )
+        rates = 0.0 if self._billing else charges.rate_per_kw[in_force]
+        peaks[in_force] = model.variables(len(in_force), charges.peak_kw[in_force], cost=rates)
         _, window, lengths = np.unique(charges.window, return_inverse=True, return_counts=True)
         for layer in charges.of_step.T:
             charge_of_window = np.full(len(lengths), NO_CHARGE)
@@ -294,6 +311,23 @@ class Programme:
             steps = np.flatnonzero(is_charged[window])
             row_of_step = rows[np.cumsum(is_charged)[window[steps]] - 1]
             model.add(row_of_step, self._imports[steps], 1 / lengths[window[steps]])
+        return peaks
+
+    def _add_bill(self, billing: Billing, peaks: Ints) -> Ints:
+        model, problem, (totals, elsewhere, sides) = self._model, self._problem, billing
+        in_force, elsewhere = np.flatnonzero(problem.charges.steps_in_force), elsewhere.copy()
+        totals.split(elsewhere)[-1][in_force] = 0.0
+        rows = BillRows(model, totals, elsewhere)
+        if sides is not None:
+            model.fix(rows.sides, sides)
+        imports, exports, worth, metered = totals.split(rows.links)
+        cell, hours = totals.bill.cell_of_step[problem.step_of_run], problem.step_hours
+        model.add(imports[cell], self._imports, -hours)
+        model.add(exports[cell], self._exports, -hours)
+        step_price = totals.bill.step_price[problem.step_of_run]
+        model.add(worth[totals.month[cell]], self._imports, -hours * step_price)
+        model.add(metered[in_force], peaks[in_force], -1)
+        return rows.links
 
 
 def _segments_at(points_kw: Floats, output_kw: Floats) -> Floats:

@@ -21,6 +21,10 @@ class Charges:
     """Import up to here adds nothing to a charge: it is paid for already, or will be."""
     ratchets: Floats
     """[billed, metered]: the fraction of one charge's peak that another is billed on at least."""
+    floor_kw: Floats
+    """What peaks from before the run have each charge billed on at least."""
+    top_rate_per_kw: Floats
+    """That of each charge's dearest block."""
     window_steps: int
     of_step: Ints
     """(steps, layers): the charges that are in force."""
@@ -50,6 +54,8 @@ class Charges:
             rate_per_kw=np.array([charge.rate_per_kw for charge in charges] + [0.0]),
             peak_kw=np.zeros(len(charges) + 1),
             ratchets=ratchets,
+            floor_kw=np.array([charge.floor_kw for charge in charges] + [0.0]),
+            top_rate_per_kw=np.array([charge.blocks.prices.max() for charge in charges] + [0.0]),
             window_steps=window_steps,
             of_step=of_step,
             window=(np.arange(timeline.steps) + missed) // window_steps,
@@ -69,8 +75,9 @@ class Charges:
 
     @property
     def dearest(self) -> float:
-        """The most that one more kW can cost."""
-        return float(self.rate_per_kw[self.of_step].sum(axis=1).max())
+        """The most that one more kW can cost, in its own month and through ratchets."""
+        rates = self.top_rate_per_kw + self.top_rate_per_kw @ self.ratchets
+        return float(rates[self.of_step].sum(axis=1).max())
 
     @property
     def steps_in_force(self) -> Ints:
@@ -95,7 +102,10 @@ class Charges:
         return np.asarray(np.bincount(window, weights=import_kw) / np.bincount(window))[window]
 
     def billed_kw(self, metered_kw: Floats) -> Floats:
-        return np.maximum(metered_kw, (self.ratchets * metered_kw).max(axis=1))
+        carried_kw = np.maximum(
+            (self.ratchets * metered_kw[..., None, :]).max(axis=-1), self.floor_kw
+        )
+        return np.maximum(metered_kw, carried_kw)
 
     def peaks_paid_kw(self, import_kw: Floats) -> Floats:
         """What each charge is billed on, from the import in every step."""
@@ -112,5 +122,6 @@ class Charges:
             self.surcharges(step_hours),
             self.steps_in_force,
         )
+        peaks["billed_kw"] = self.floor_kw
         unread = np.zeros(1, np.intp)
         return PeakMeter(peaks, self.ratchets, self.of_step, self.window, self.swing_kw, unread)

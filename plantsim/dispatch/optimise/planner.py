@@ -5,23 +5,30 @@ Relax, commit, re-solve: see docs/optimisation.md.
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Generator, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from plantsim.dispatch.inputs import DispatchInputs
+from plantsim.dispatch.optimise.bill_bound import bill_bound
+from plantsim.dispatch.optimise.bill_rows import Totals, margins_at
+from plantsim.dispatch.optimise.budget_search import LONGEST_WHOLE_RUN, BudgetSearch
 from plantsim.dispatch.optimise.commitments import has_fine_curves
-from plantsim.dispatch.optimise.dynamic_programme import cost_to_go
+from plantsim.dispatch.optimise.dynamic_programme import CostToGo, cost_to_go
+from plantsim.dispatch.optimise.hedging import hedged
 from plantsim.dispatch.optimise.highs import Effort, Solution
-from plantsim.dispatch.optimise.milp import Boundary, Programme
-from plantsim.dispatch.optimise.peak_search import affordable_trials, better_peaks
+from plantsim.dispatch.optimise.milp import Billing, Boundary, Programme
+from plantsim.dispatch.optimise.optimal import Optimal
+from plantsim.dispatch.optimise.peak_search import with_better_peaks
 from plantsim.dispatch.optimise.plan import Plan
-from plantsim.dispatch.optimise.policies import valued_policy
+from plantsim.dispatch.optimise.policies import committing_policy
 from plantsim.dispatch.optimise.problem import Problem
-from plantsim.dispatch.optimise.relaxation import months, relax_run, stretches
+from plantsim.dispatch.optimise.rehearsal import Rehearsal, Rehearse
+from plantsim.dispatch.optimise.relaxation import relax_run, stretches
 from plantsim.dispatch.optimise.resolution import Resolution
-from plantsim.dispatch.policy.choice import Policy
+from plantsim.dispatch.protocol import BY_POLICY, Unchanging, orders
 from plantsim.dispatch.settings import DispatchSettings
 
 DYNAMIC = "dynamic programme"
@@ -39,67 +46,108 @@ PASSES = 5
 class Proposal(NamedTuple):
     plan: Plan
     method: str
+    rehearsal: Rehearsal | None = None
+    """Of the plan, if it came from one."""
 
 
 class Planner:
     def __init__(
-        self, inputs: DispatchInputs, settings: DispatchSettings, *, wants_bound: bool
+        self,
+        inputs: DispatchInputs,
+        settings: DispatchSettings,
+        rehearse: Rehearse,
+        *,
+        wants_bound: bool,
     ) -> None:
-        self.problem = Problem.of(inputs)
-        self.resolution = Resolution.of(self.problem)
+        self.problem = hedged(Problem.of(inputs))
         self.is_cut_short = False
         """Whether the time limit ended a search."""
-        self._months, self._progress = inputs.network.timeline.month_of_step, inputs.progress
+        self._resolution, self._settings = Resolution.of(self.problem), settings
+        self._rehearse, self._progress = rehearse, inputs.progress
         self._seconds_left, self._done = settings.time_limit_seconds, 0
-        self._wants_bound, self._bound = wants_bound, -math.inf
+        self._search: BudgetSearch | None = None
+        has_bound = inputs.prices.exact or inputs.tariff.prices_follow_totals
+        self._wants_bound, self._bound = wants_bound and has_bound, -math.inf
 
     @property
     def bound(self) -> float:
-        """On the cost at the linear prices, penalties included. It may rise with each proposal."""
+        """On the cost, penalties included. It may rise with each proposal."""
         return self._bound if self._wants_bound else -math.inf
 
-    def proposals(self, rehearse: Callable[[Policy], Plan]) -> Iterator[Proposal]:
-        """Plans to try, of which each is only made if the one before was not proven the best.
-
-        `rehearse` gives what a policy does if nothing surprises it.
-        """
-        problem = self.problem
-        is_relaxed = bool(problem.charges) or len(problem.stores) > 1
-        aimed = self._relax() if is_relaxed else problem
-        policy, is_cramped = self._commit(self._with_better_peaks(aimed))
-        first = Proposal(rehearse(policy), DYNAMIC)
-        del policy
-        yield first
-        if self._wants_bound and not is_relaxed and self._bound == -math.inf:
-            self._relax()
+    def proposals(self) -> Iterator[Proposal]:
+        """Plans to try, of which each is only made if the one before was not proven the best."""
+        problem, follows_totals = (
+            self.problem,
+            self.problem.fixed.inputs.tariff.prices_follow_totals,
+        )
+        plan, is_cramped = yield from self._budgeted() if follows_totals else self._committed()
         fits_whole = problem.steps <= WHOLE_RUN_STEPS and not has_fine_curves(problem)
         if is_cramped and not fits_whole:
-            yield Proposal(self._resolved(self._improved_on_windows(first.plan)), WINDOWS)
-        elif problem.stores or problem.charges:
-            yield Proposal(self._resolved(first.plan), RESOLVED)
+            yield Proposal(self._resolved(self._improved_on_windows(plan)), WINDOWS)
+        elif problem.stores or problem.charges or follows_totals:
+            yield Proposal(self._resolved(plan), RESOLVED)
         if fits_whole:
-            yield from self._whole_run()
+            yield from self._whole_run(plan)
+
+    def controller(self, plan: Plan) -> Optimal:
+        search, resolution = self._search, self._resolution
+        problem, budget = (search.problem, search.budget) if search else (self.problem, None)
+        return Optimal(problem, resolution, self._settings, budget, plan)
+
+    def unsafe_saving(self, plan: Plan) -> float:
+        """What a plan saves on peaks that a failure is expected to break."""
+        charges = self.problem.charges
+        if not charges.peak_kw.any():
+            return 0.0
+        floor_kw = np.array(
+            [each.floor_kw for each in self.problem.fixed.inputs.prices.demand] + [0]
+        )
+        paid_kw = replace(charges, floor_kw=floor_kw).peaks_paid_kw(plan.import_kw)
+        return float(charges.rate_per_kw @ (charges.peaks_paid_kw(plan.import_kw) - paid_kw))
 
     def finish(self) -> None:
         if self._progress:
             self._progress(PASSES * self.problem.steps, PASSES * self.problem.steps)
 
+    def _committed(self) -> Generator[Proposal, None, tuple[Plan, bool]]:
+        """At the tariff's own prices. Gives the plan, and whether it is cramped."""
+        problem, resolution = self.problem, self._resolution
+        is_relaxed = bool(problem.charges) or len(problem.stores) > 1
+        aimed = self._relax() if is_relaxed else problem
+        aimed = with_better_peaks(aimed, resolution, self._advance)
+        future = cost_to_go(aimed, resolution, on_steps=self._advance)
+        is_cramped, least_cost = self._appraised(aimed, future)
+        self._bound = max(self._bound, least_cost)
+        policy = committing_policy(aimed, resolution, future)
+        rehearsal = self._rehearse(Unchanging(orders(BY_POLICY, policy)))
+        del policy, future
+        yield Proposal(rehearsal.plan, DYNAMIC, rehearsal)
+        if self._wants_bound and not is_relaxed and self._bound == -math.inf:
+            self._relax()
+        return rehearsal.plan, is_cramped
+
+    def _budgeted(self) -> Generator[Proposal, None, tuple[Plan, bool]]:
+        """The same at the shadow prices of a bill that follows its totals."""
+        resolution = self._resolution
+        search = self._search = BudgetSearch(
+            self.problem, resolution, self._rehearse, self._advance
+        )
+        if self._wants_bound:
+            self._bound = bill_bound(search.budget, resolution, search.prices_found, self._advance)
+        plan, is_cramped = search.budget.plan, not resolution.knows_every_timer
+        yield Proposal(plan, DYNAMIC)
+        if is_cramped:
+            is_cramped, _ = self._appraised(search.problem, cost_to_go(search.problem, resolution))
+        return plan, is_cramped
+
     def _relax(self) -> Problem:
-        relaxed = relax_run(self.problem, self._months, self._advance)
-        self._bound = relaxed.bound
+        relaxed = relax_run(self.problem, self._advance)
+        self._bound = float(relaxed.bounds.sum())
         return relaxed.applied(self.problem, Boundary.at_start(self.problem).least_kwh)
 
-    def _with_better_peaks(self, problem: Problem) -> Problem:
-        trials = affordable_trials(problem, self.resolution) if problem.charges else 0
-        for part in months(self._months) if trials and not problem.charges.ratchets.any() else ():
-            problem = problem.with_peaks(better_peaks(problem.take(part), self.resolution, trials))
-            self._advance(part.stop - part.start)
-        return problem
-
-    def _commit(self, problem: Problem) -> tuple[Policy, bool]:
-        """The dynamic programme's policy, and whether its shortcuts may have cost much."""
-        resolution = self.resolution
-        future = cost_to_go(problem, resolution, on_steps=self._advance)
+    def _appraised(self, problem: Problem, future: CostToGo) -> tuple[bool, float]:
+        """Whether the dynamic programme's shortcuts may have cost much, and any bound it gives."""
+        resolution = self._resolution
         least_cost, is_cramped = future.least_cost, not resolution.knows_every_timer
         is_only_coarse = resolution.interval_steps > 1 and not (problem.stores or problem.charges)
         if resolution.commitments.is_complete and (is_cramped or is_only_coarse):
@@ -108,34 +156,48 @@ class Planner:
             free = Resolution.without_timers(resolution.commitments, each, resolution.levels)
             *_, estimate, least_cost = cost_to_go(problem, free)
             is_cramped &= future.estimate - estimate > WINDOW_EFFORT.gap * abs(estimate)
-        if least_cost is not None:
-            self._bound = least_cost
-        # A meter that reads nothing: the commitment is to suit the peaks aimed for, even if the
-        # first powers miss one.
-        meter = problem.charges.meter(problem.step_hours)._replace(window=np.zeros(0, np.intp))
-        return valued_policy(problem, resolution, meter, future), is_cramped
+        return is_cramped, least_cost
+
+    def _billing(self, plan: Plan, part: slice) -> Billing | None:
+        """For a part of a plan that is to stay on the same sides of the bill."""
+        if not self._search:
+            return None
+        totals, outside_kw = (
+            Totals.around(self.problem, plan.net_import_kw),
+            plan.net_import_kw.copy(),
+        )
+        outside_kw[part] = 0.0
+        sides = margins_at(totals, totals.of(plan.net_import_kw, self.problem.charges.peak_kw))[1]
+        return Billing(totals, totals.of(outside_kw), sides)
 
     def _resolved(self, plan: Plan) -> Plan:
         """The same starts and stops, with powers, stores and peaks solved exactly."""
         problem, charges, plan = self.problem, self.problem.charges, plan[:]
-        is_free = ~charges.ratchets.any(axis=0) & ~charges.ratchets.any(axis=1)
-        peak_kw = charges.peaks_paid_kw(plan.import_kw)
-        for part in stretches(problem, self._months):
-            # A peak is settled here only if nothing outside the stretch bears on it.
-            is_own = is_free & (charges[part].steps_in_force == charges.steps_in_force)
-            window = problem.take(part).with_peaks(np.where(is_own, 0.0, peak_kw))
-            programme = Programme(window, *self._boundaries(plan, part), near=plan[part])
+        is_whole = self._search and problem.steps <= LONGEST_WHOLE_RUN
+        for part in [slice(0, problem.steps)] if is_whole else stretches(problem):
+            outside_kw = plan.import_kw
+            outside_kw[part] = 0.0
+            window = problem.take(part).with_peaks(
+                np.maximum(charges.metered_kw(outside_kw), charges.peak_kw)
+            )
+            ends, billing = self._boundaries(plan, part), self._billing(plan, part)
+            programme = Programme(window, *ends, near=plan[part], billing=billing)
             if (values := programme.solve(Effort()).values) is not None:
                 plan[part] = programme.plan(values)
             self._advance(part.stop - part.start)
         return plan
 
-    def _whole_run(self) -> Iterator[Proposal]:
+    def _whole_run(self, plan: Plan) -> Iterator[Proposal]:
         problem = self.problem
         ends, counts = (Boundary.at_start(problem), Boundary.free(problem)), problem.available
-        programme = Programme(problem, *ends, counts=(0 * counts, counts), exact=True)
+        billing = self._billing(plan, slice(None))
+        billing = billing and billing._replace(sides=None)
+        programme = Programme(
+            problem, *ends, counts=(0 * counts, counts), exact=True, billing=billing
+        )
         solution = self._searched(programme, WHOLE_RUN_EFFORT)
-        self._bound = max(self._bound, solution.bound)
+        if not billing or billing.totals.bill.is_exact:
+            self._bound = max(self._bound, solution.bound)
         if solution.values is not None:
             yield Proposal(programme.plan(solution.values), WHOLE)
 
@@ -152,9 +214,10 @@ class Planner:
             fewest, most = old.counts.copy(), old.counts.copy()
             fewest[free], most[free] = 0, window.available[free]
             if self._seconds_left > 0:
-                programme = Programme(window, *ends, counts=(fewest, most))
+                billing = self._billing(plan, part)
+                programme = Programme(window, *ends, counts=(fewest, most), billing=billing)
                 found = self._searched(programme, WINDOW_EFFORT)
-                known = Programme(window, *ends, near=old).solve(Effort())
+                known = Programme(window, *ends, near=old, billing=billing).solve(Effort())
                 if found.values is not None and found.cost < known.cost:
                     plan[part] = programme.plan(found.values)
             self._advance(length)

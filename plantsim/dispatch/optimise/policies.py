@@ -29,7 +29,15 @@ def base_policy(problem: Problem, commitments: Commitments, meter: PeakMeter) ->
         values=np.zeros((1, len(number), 1), np.float32),
         start_cost=np.zeros((1, len(problem.groups))),
         level_kwh=problem.level_kwh,
+        prices=problem.prices,
+        export_kw=np.full(1, np.inf),
     )
+
+
+def committing_policy(problem: Problem, resolution: Resolution, future: CostToGo) -> Policy:
+    """Its meter reads nothing: the commitment is to suit the aims, even if the powers miss one."""
+    meter = problem.charges.meter(problem.step_hours)._replace(window=np.zeros(0, np.intp))
+    return valued_policy(problem, resolution, meter, future)
 
 
 def valued_policy(

@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from plantsim.common.arrays import Floats, Ints
+from plantsim.common.timeline import Timeline
 from plantsim.dispatch.inputs import DispatchInputs
 from plantsim.dispatch.optimise.layout import Piece, step_model, stores_of, whole_curves
 from plantsim.dispatch.optimise.peaks import Charges
@@ -51,6 +52,8 @@ class Problem:
     """(steps, buses)"""
     power_demand_kw: Floats
     """With the units on standby, and the converters that draw electricity at work."""
+    prices: Floats
+    """(steps, 2): of import and of export."""
     bus_price: Floats
     """(steps, buses): the cost of a kWh from the bus's last resort, such as the boiler."""
     available: Ints
@@ -86,6 +89,7 @@ class Problem:
             step_of_run=np.arange(steps),
             demand_kw=np.column_stack([bus.demand_kw for bus in network.active_buses]),
             power_demand_kw=network.power_demand_kw + sum(g.standby_kw * g.count for g in groups),
+            prices=np.column_stack([inputs.prices.import_price, inputs.prices.export_price]),
             bus_price=bus_price,
             available=by_group([each.sum(axis=0) for each in network.planned], np.intp),
             start_cost=by_group(start_costs, float),
@@ -102,6 +106,12 @@ class Problem:
     def with_peaks(self, peak_kw: Floats) -> Self:
         return replace(self, charges=replace(self.charges, peak_kw=peak_kw))
 
+    def with_prices(self, prices: Floats) -> Self:
+        return replace(self, prices=prices)
+
+    def with_rates(self, rate_per_kw: Floats) -> Self:
+        return replace(self, charges=replace(self.charges, rate_per_kw=rate_per_kw))
+
     def with_levels(self, first_kwh: Floats, level_kwh: Floats) -> Self:
         before_kwh, hours = np.vstack([first_kwh, level_kwh[:-1]]), self.step_hours
         flows_kw = [
@@ -117,8 +127,17 @@ class Problem:
         return model
 
     @property
+    def timeline(self) -> Timeline:
+        """Of the whole run."""
+        return self.fixed.inputs.network.timeline
+
+    @property
     def groups(self) -> tuple[UnitGroup, ...]:
         return self.fixed.inputs.network.groups
+
+    @property
+    def installed_kw(self) -> float:
+        return sum(group.count * group.machine.rated_kw for group in self.groups)
 
     @property
     def stores(self) -> list[Storage]:
@@ -146,6 +165,10 @@ class Problem:
         covered = hours / self.step_hours
         return np.minimum(covered - np.arange(min(np.ceil(covered - 1e-9), self.steps)), 1.0)
 
+    def penalty(self, unserved_kw: Floats) -> Floats:
+        """In each step, from a row for each bus."""
+        return self.fixed.unserved_price @ unserved_kw * self.step_hours
+
     def price_on(self, bus: str) -> Floats:
         return self.bus_price[:, self.fixed.inputs.network.bus_number[bus]]
 
@@ -161,7 +184,7 @@ class Problem:
             + (group.cooldown_kw - group.standby_kw) * group.cooldown_hours
             for group in self.groups
         ]
-        return np.maximum(self.start_cost + self.price_on(POWER)[:, None] * drawn_kwh, 0.0)
+        return np.maximum(self.start_cost + self.prices[:, :1] * drawn_kwh, 0.0)
 
 
 def _bus_prices(inputs: DispatchInputs) -> Floats:

@@ -6,11 +6,14 @@ import numpy as np
 
 from plantsim.common.arrays import Bools, Floats
 from plantsim.dispatch.inputs import DispatchInputs
+from plantsim.dispatch.optimise.budget import Budget
+from plantsim.dispatch.optimise.budget_search import BudgetSearch
 from plantsim.dispatch.optimise.dynamic_programme import cost_to_go
 from plantsim.dispatch.optimise.forecast import forecast
 from plantsim.dispatch.optimise.milp import Boundary
 from plantsim.dispatch.optimise.policies import valued_policy
 from plantsim.dispatch.optimise.problem import Problem
+from plantsim.dispatch.optimise.rehearsal import Rehearse
 from plantsim.dispatch.optimise.relaxation import relax
 from plantsim.dispatch.optimise.resolution import Resolution
 from plantsim.dispatch.optimise.timers import Timers
@@ -21,14 +24,23 @@ from plantsim.dispatch.reasons import MAINTENANCE, NO_REASON
 from plantsim.dispatch.settings import DispatchSettings
 
 LONGEST_UNSAMPLED_STEPS = 200
+OUTLOOK = (
+    "rolling takes the run's own loads as the site's usual ones, to see in which tier or under "
+    "which minimum, credit or ratchet each bill will end. A real controller would use past bills."
+)
 
 
 class Replanning(Controller):
     """A plan lasts `replan_hours`, or until a unit drops out or comes back, or a peak is broken."""
 
     def __init__(
-        self, problem: Problem, resolution: Resolution, settings: DispatchSettings
+        self,
+        problem: Problem,
+        resolution: Resolution,
+        settings: DispatchSettings,
+        budget: Budget | None,
     ) -> None:
+        self._budget = budget
         self._problem, self._resolution, self._settings = problem, resolution, settings
         self._meter = problem.charges.meter(problem.step_hours)
         self._life_steps = problem.steps_in(settings.replan_hours)
@@ -54,6 +66,7 @@ class Replanning(Controller):
 
     def _new_policy(self, now: Moment) -> Policy:
         settings, resolution = self._settings, self._resolution
+        self._keep_budget(now)
         ahead = slice(now.step, now.step + self._problem.steps_in(settings.horizon_hours))
         problem = forecast(
             self._as_now(now, ahead), settings.forecast_error, settings.seed, now.step
@@ -71,12 +84,20 @@ class Replanning(Controller):
         policy.course["watched_from_step"] = now.step + problem.steps_in(1.0) - 1
         return policy
 
+    def _keep_budget(self, now: Moment) -> None:
+        """Share out the rest of the run anew, once the totals are an hour's output off course."""
+        problem, budget = self._problem, self._budget
+        if budget and budget.drift_kwh(now) > problem.fixed.inputs.network.capacity_kw.max():
+            self._budget = Budget.of(budget.totals, budget.trials, budget.peak_kw, now)
+            self._problem = problem.with_prices(self._budget.prices)
+
     def _with_aims(
         self, now: Moment, problem: Problem, opening: Boundary, stored_value: Floats
     ) -> Problem:
         """With the peaks and the further stores' levels of the relaxation.
 
-        A peak must be held to the month's end, so the horizon gets its share of the rate.
+        A peak must be held to the month's end, so the horizon gets its share of the rate. A budget
+        has weighed that already.
         """
         problem = problem.with_peaks(self._sunk_peaks_kw(now))
         charges = problem.charges
@@ -84,14 +105,16 @@ class Replanning(Controller):
         if is_under and len(problem.stores) < 2:
             return problem
         share = charges.steps_in_force / np.maximum(self._meter.peaks["steps_to_come"], 1)
-        shared = replace(charges, rate_per_kw=charges.rate_per_kw * np.minimum(share, 1.0))
+        shared = problem.with_rates(
+            charges.rate_per_kw * (1.0 if self._budget else share.clip(max=1))
+        )
         closing = Boundary.free(problem)._replace(stored_value=stored_value)
-        found = relax(replace(problem, charges=shared), opening, closing, LONGEST_UNSAMPLED_STEPS)
+        found = relax(shared, opening, closing, LONGEST_UNSAMPLED_STEPS)
         return found.applied(problem, opening.least_kwh)
 
     def _sunk_peaks_kw(self, now: Moment) -> Floats:
         read_meter(self._meter, now.import_kw, now.step)
-        return self._meter.peaks["billed_kw"].copy()
+        return np.maximum(self._meter.peaks["billed_kw"], self._problem.charges.peak_kw)
 
     def _levels_kwh(self, now: Moment) -> Floats:
         return now.state.parts["level_kwh"][self._stores]
@@ -129,9 +152,15 @@ class Replanning(Controller):
 
 
 class Rolling(Replanning):
-    def __init__(self, inputs: DispatchInputs, settings: DispatchSettings) -> None:
-        problem = Problem.of(inputs)
-        super().__init__(problem, Resolution.of(problem), settings)
+    def __init__(
+        self, inputs: DispatchInputs, settings: DispatchSettings, rehearse: Rehearse
+    ) -> None:
+        problem, budget = Problem.of(inputs), None
+        resolution = Resolution.of(problem)
+        if inputs.tariff.prices_follow_totals:
+            search = BudgetSearch(problem, resolution, rehearse)
+            problem, budget, self.notes = search.problem, search.budget, [OUTLOOK]
+        super().__init__(problem, resolution, settings, budget)
         self._progress = inputs.progress
 
     def _new_policy(self, now: Moment) -> Policy:

@@ -12,9 +12,9 @@ from plantsim.dispatch.policy.step_model import (
     StepModel,
     Variable,
     describe,
-    meter_sides,
     set_band,
     set_option,
+    set_prices,
 )
 from plantsim.network.balance import begin_step, limit_parts
 from plantsim.network.state import NONE, State
@@ -30,6 +30,7 @@ class _Steps(NamedTuple):
     store_kw: Floats
     caps_kw: Floats
     surcharge: Floats
+    prices: Floats
 
 
 def stacked_steps(problem: Problem) -> Records:
@@ -63,11 +64,12 @@ def _prepared(problem: Problem, model: StepModel) -> _Steps:
     charges = problem.charges
     surcharge = charges.surcharges(problem.step_hours)[charges.of_step]
     steps = problem.step_of_run, problem.demand_kw, problem.available, problem.store_kw
-    return _Steps(*steps, charges.step_caps_kw, surcharge)
+    return _Steps(*steps, charges.step_caps_kw, surcharge, problem.prices)
 
 
 @kernel
-def _describe_row(state: State, model: StepModel, steps: _Steps, row: int, swept: int) -> None:
+def _describe_row(state: State, model: StepModel, steps: _Steps, row: int, swept: int) -> int:
+    """Gives the sides of the meter."""
     begin_step(state, steps.step_of_run[row])
     for number, bus in enumerate(state.buses):
         bus.demand_kw = steps.demand_kw[row, number]
@@ -80,11 +82,13 @@ def _describe_row(state: State, model: StepModel, steps: _Steps, row: int, swept
             part.order_kw = steps.store_kw[row, block.store]
     for layer in range(len(model.bands)):
         set_band(model, layer, steps.caps_kw[row, layer], steps.surcharge[row, layer])
+    sides = set_prices(model, steps.prices[row, 0], steps.prices[row, 1])
     describe(state, model, swept)
+    return sides
 
 
 _INTS, _FLOATS = np.zeros((1, 1), np.intp), np.zeros((1, 1))
-_STEP = State.blank(), StepModel.blank(), _Steps(_INTS[0], _FLOATS, _INTS, *[_FLOATS] * 3)
+_STEP = State.blank(), StepModel.blank(), _Steps(_INTS[0], _FLOATS, _INTS, *[_FLOATS] * 4)
 
 
 @entry(*_STEP, records(Variable, 1)[None])
@@ -109,8 +113,7 @@ def _tabulate(
     hours = state.site[0].step_hours
     om_per_kwh = 0.0 if swept == NONE else state.parts[model.blocks[swept].part].om_per_kwh
     for row in range(len(table)):
-        _describe_row(state, model, steps, row, swept)
-        sides = meter_sides(state)
+        sides = _describe_row(state, model, steps, row, swept)
         for place in range(len(options)):
             option, is_possible = options[place], True
             for number, fleet in enumerate(model.fleets):

@@ -17,10 +17,10 @@ from plantsim.dispatch.policy.step_costs import cost_at, solve_on_curves, sweep
 from plantsim.dispatch.policy.step_model import (
     StepModel,
     describe,
-    meter_sides,
     output_of,
     set_band,
     set_option,
+    set_prices,
 )
 from plantsim.dispatch.policy.unit_assignment import (
     allow_for_transitions,
@@ -31,7 +31,7 @@ from plantsim.dispatch.policy.unit_assignment import (
     order_units,
 )
 from plantsim.network.balance import flow_to_level, level_after
-from plantsim.network.state import NONE, PartState, State, value_at
+from plantsim.network.state import NONE, PartState, State
 
 BROKEN_PEAK = 1.001
 """Import counts as a new peak from this multiple of the old one."""
@@ -80,6 +80,10 @@ class Policy(NamedTuple):
     """A plan's commitment in each step. Empty if the policy is to choose."""
     level_kwh: Floats
     """(steps, stores): the levels to aim for."""
+    prices: Floats
+    """(steps, 2): of import and of export."""
+    export_kw: Floats
+    """The most that is wanted in each step."""
 
 
 _TABLE, _LIST = np.zeros((0, 0), np.intp), np.zeros(0, np.intp)
@@ -87,6 +91,8 @@ NO_POLICY = Policy(
     *(records(Course, 1), StepModel.blank(), PeakMeter.blank(), _TABLE, _TABLE, _TABLE, _TABLE),
     *(_LIST, np.zeros((0, 0, 0), np.float32), np.zeros((0, 0)), np.zeros((0, 0)), _LIST),
     level_kwh=np.zeros((0, 0)),
+    prices=np.zeros((0, 0)),
+    export_kw=np.zeros(0),
 )
 
 
@@ -96,7 +102,10 @@ def follow_policy(state: State, policy: Policy, import_kw: Floats) -> bool:
     site, course, model = state.site[0], policy.course[0], policy.model
     _set_aims(state, policy, import_kw)
     count_units(state, model.fleets)
-    wears, sides, chosen = measure_wear(state, model.fleets), meter_sides(state), NONE
+    place = site.step - course.first_step
+    model.settings[0].export_kw = policy.export_kw[min(place, len(policy.export_kw) - 1)]
+    sides = set_prices(model, policy.prices[place, 0], policy.prices[place, 1])
+    wears, chosen = measure_wear(state, model.fleets), NONE
     describe(state, model, course.swept)
     while True:
         option, side, following, flow_kw = _cheapest_move(state, policy, sides, chosen)
@@ -202,7 +211,7 @@ def _cheapest_move(
         rank = _move(policy, policy.options[number, 0], place)[1]
         choices = 1 if rank < best_rank else choices + (rank == best_rank)
         best_rank = min(rank, best_rank)
-    power_price = site.step_hours * value_at(state.data, site.import_price_at, site.step)
+    power_price = site.step_hours * model.settings[0].import_price
     best, least = (NONE, 0, 0, 0.0), math.inf
     for number in range(len(policy.options)):
         option = policy.options[number]

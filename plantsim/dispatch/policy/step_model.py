@@ -79,6 +79,10 @@ class ModelSettings:
     """On each kWh by which a store misses its order."""
     is_complete: bool
     """Whether the options say how many units run. If not, `Fleet.count` does."""
+    import_price: float
+    export_price: float
+    export_kw: float
+    """The most that is wanted."""
 
 
 class StepModel(NamedTuple):
@@ -167,14 +171,15 @@ def _describe_units(state: State, model: StepModel, block: Block) -> None:
 @kernel
 def _describe_part(state: State, model: StepModel, block: Block) -> None:
     site, data, part = state.site[0], state.data, state.parts[block.part]
-    most_kw = min(part.most_kw, model.settings[0].ample_kw)
+    settings = model.settings[0]
+    most_kw = min(part.most_kw, settings.ample_kw)
     least_kw, price = 0.0, part.om_per_kwh
     if part.points and block.is_held_to_load:
         least_kw, most_kw = _range_on_curve(state.parts, state.buses[part.bus], part)
     if part.is_metered and part.role == SINK:
-        price -= value_at(data, site.export_price_at, site.step)
+        price, most_kw = price - settings.export_price, min(most_kw, settings.export_kw)
     elif part.is_metered:
-        price += value_at(data, site.import_price_at, site.step)
+        price += settings.import_price
     fuel_price = value_at(data, part.fuel_price_at, site.step)
     below_kw = 0.0
     for number in range(block.first, block.end):
@@ -232,11 +237,11 @@ def set_band(model: StepModel, layer: int, from_kw: float, surcharge: float) -> 
 
 
 @kernel
-def meter_sides(state: State) -> int:
-    """2 where export pays more than import costs, so that each way must be tried alone."""
-    site, data = state.site[0], state.data
-    sell, buy = site.export_price_at, site.import_price_at
-    return 2 if value_at(data, sell, site.step) > value_at(data, buy, site.step) else 1
+def set_prices(model: StepModel, import_price: float, export_price: float) -> int:
+    """Gives the meter's sides: 2 if export pays more than import costs, so each is tried alone."""
+    settings = model.settings[0]
+    settings.import_price, settings.export_price = import_price, export_price
+    return 2 if export_price > import_price else 1
 
 
 @kernel

@@ -1,0 +1,76 @@
+"""The prices at the margin of the bill, as the billing period's running totals move it."""
+
+import numpy as np
+
+from plantsim.common.arrays import Floats
+from plantsim.dispatch.optimise.bill_rows import Totals, margins_at
+from plantsim.dispatch.optimise.problem import Problem
+from plantsim.dispatch.protocol import Moment
+from plantsim.network.parts import POWER, Sink, Source
+
+# Of the dearest price.
+SAME_PRICE = 0.01
+CAUTIOUS_HOURS = 24.0
+
+
+class RunningTotals:
+    """The bill is taken as the meter's totals so far, and the site's own use for the rest.
+
+    That is the bill if the units stop now, so a step that pays at its margin lowers the total cost.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        network = problem.fixed.inputs.network
+        self._problem, self._months = problem, network.timeline.month_of_step
+        self._usual_kw = problem.power_demand_kw.clip(max=network.meter_limit_kw(Source))
+        # Surplus heat may spare the chillers too.
+        least_kw = problem.demand_kw[:, network.bus_number[POWER]] - network.capacity_kw
+        self._reach_kw = (self._usual_kw - least_kw.clip(min=-network.meter_limit_kw(Sink))).clip(0)
+        self._step_kw = float(self._reach_kw.max()) or 1.0
+        self._hold = max(
+            (problem.steps_in(group.hold_hours) for group in problem.groups), default=1
+        )
+        self._cell = Totals.around(problem, self._usual_kw).bill.cell_of_step
+        self.prices = self._margins(self._usual_kw)
+        """(steps, 2), kept up in place."""
+        flat_out = self._margins(self._usual_kw - self._reach_kw)
+        self._since, self._room = 0, np.inf
+        self._until = problem.steps if np.allclose(flat_out, self.prices) else 0
+
+    def update(self, now: Moment) -> int:
+        """Gives the step until which the prices hold, whatever the units do."""
+        if now.step >= self._until or self._steps_left(now) < 1:
+            self._look_ahead(now)
+        return int(min(self._until, now.step + max(self._steps_left(now), 1)))
+
+    def _steps_left(self, now: Moment) -> float:
+        passed = slice(self._since, now.step)
+        displaced = np.abs(now.net_import_kw[passed] - self._usual_kw[passed]).sum()
+        return float((self._room - displaced) / self._step_kw - self._hold + 1)
+
+    def _look_ahead(self, now: Moment) -> None:
+        """Find the room, in kW x steps, before a price falls. With none, take the lower price."""
+        problem, month = self._problem, self._months[now.step]
+        rest = slice(now.step, int(np.searchsorted(self._months, month + 1)))
+        flows_kw = np.concatenate([now.net_import_kw, self._usual_kw[now.step :]])
+        cell, reach_kw = self._cell[rest], self._reach_kw[rest]
+        in_cell = np.bincount(cell, reach_kw)[cell] + 1e-9
+        here, least = self._margins(flows_kw)[rest], self._hold * self._step_kw
+        room = max(min(in_cell.max(), self._room if now.step < self._until else np.inf), least)
+        while True:
+            lowered_kw = flows_kw.copy()
+            lowered_kw[rest] -= reach_kw * np.minimum(room / in_cell, 1.0)
+            there = self._margins(lowered_kw)[rest]
+            holds = (here - there).max() <= SAME_PRICE * problem.fixed.dearest_price
+            if holds or room == least:
+                break
+            room = max(room / 2, least)
+        self.prices[rest] = np.minimum(here, there)
+        self._since, self._until = now.step, rest.stop
+        self._room = room if holds and room < in_cell.max() else np.inf
+        if not holds:
+            self._until = min(rest.stop, now.step + problem.steps_in(CAUTIOUS_HOURS))
+
+    def _margins(self, net_import_kw: Floats) -> Floats:
+        totals = Totals.around(self._problem, net_import_kw)
+        return totals.priced(margins_at(totals, totals.of(net_import_kw))[0]).prices
