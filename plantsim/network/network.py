@@ -103,6 +103,12 @@ class Network:
         firm_kw = sum(each.most_kw for each in firm if each.bus == bus)
         return np.maximum(self.bus(bus).demand_kw - firm_kw, 0.0)
 
+    @cached_property
+    def needs_plant(self) -> bool:
+        """Whether some load can go unserved without the units and the stores, with the grid up."""
+        is_limited = self.power_demand_kw.max() > self.meter_limit_kw(Source)
+        return is_limited or any(self.shortfall_kw(bus.name).any() for bus in self.active_buses)
+
     def worth_running(self, part: Converter, import_price: Floats) -> tuple[Bools, Floats]:
         """When a converter on surplus saves money or spares the import limit, and its output.
 

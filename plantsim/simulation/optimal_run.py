@@ -10,12 +10,15 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from plantsim.dispatch.inputs import DispatchInputs
+from plantsim.dispatch.optimise.kept import Kept
 from plantsim.dispatch.optimise.planner import Planner
 from plantsim.dispatch.optimise.rehearsal import Rehearsal
 from plantsim.dispatch.protocol import Controller
 from plantsim.dispatch.settings import DispatchSettings
-from plantsim.dispatch.strategies import STRATEGIES, build_controller
+from plantsim.dispatch.strategies import STRATEGIES, controller_maker
 from plantsim.equipment.grid import Grid
 from plantsim.simulation.rehearsal import rehearser
 from plantsim.simulation.simulator import Simulator
@@ -34,7 +37,7 @@ CUT_SHORT = (
 
 class _Candidate(NamedTuple):
     method: str
-    controller: Callable[[], Controller]
+    controller: Callable[[DispatchInputs], Controller]
     cost: float
     """As the planner counts it: with overhauls, and without the charges that nothing changes."""
     penalty: float
@@ -59,10 +62,17 @@ def run_optimal(simulator: Simulator) -> BilledRun:
     grid, groups = scenario.plant.device(Grid), scenario.plant.groups
     is_calm = not (grid.outages or grid.mean_hours_between_outages or _ages(inputs))
     is_calm &= not any(group.mean_hours_between_failures for group in groups)
-    planner = Planner(inputs, scenario.dispatch, rehearser(inputs), wants_bound=is_calm)
-    best = _best(planner, inputs, scenario.dispatch)
-    run = simulator.play("optimal", lambda _: best.controller())
-    planner.finish()
+
+    def choose(year: DispatchInputs) -> tuple[Planner, _Candidate]:
+        wants_bound = is_calm and year is inputs
+        planner = Planner(year, scenario.dispatch, rehearser(year), wants_bound=wants_bound)
+        best = _best(planner, year, scenario.dispatch)
+        planner.finish()
+        return planner, best
+
+    chosen = Kept(choose)
+    planner, best = chosen.for_year(inputs)
+    run = simulator.play("optimal", lambda year: chosen.for_year(year)[1].controller(year))
     return _with_findings(run, inputs, best, planner)
 
 
@@ -85,9 +95,11 @@ def _candidates(
     rehearse, problem = rehearser(inputs, with_ageing=True), planner.problem
 
     def judged(
-        method: str, controller: Callable[[], Controller], known: Rehearsal | None = None
+        method: str,
+        controller: Callable[[DispatchInputs], Controller],
+        known: Rehearsal | None = None,
     ) -> _Candidate:
-        plan, running_cost, bill, unserved_kw = known or rehearse(controller())
+        plan, running_cost, bill, unserved_kw = known or rehearse(controller(inputs))
         cost = running_cost.sum() + bill.sum() + planner.unsafe_saving(plan)
         size = max(abs(cost), abs(running_cost.sum())) or 1.0
         return _Candidate(method, controller, cost, problem.penalty(unserved_kw).sum(), size)
@@ -96,7 +108,7 @@ def _candidates(
         known = None if _ages(inputs) else rehearsal
         yield judged(method, partial(planner.controller, plan), known)
     for name in RIVALS:
-        yield judged(name, partial(build_controller, name, inputs, settings, rehearser))
+        yield judged(name, controller_maker(name, settings, rehearser))
 
 
 def _with_findings(
@@ -110,7 +122,12 @@ def _with_findings(
     # A plant that earns as much as it spends costs near zero.
     size = max(abs(summary["operating_cost"]), abs(summary["chp_fuel_cost"])) or 1.0
     warnings = summary.pop("warnings")
-    least_cost = None if excess is None else float(summary["operating_cost"] - excess)
+    # Another schedule may spend less and accrue more for overhauls, up to running at all times.
+    hours = [each.sum() * inputs.network.timeline.step_hours for each in inputs.network.planned]
+    most_accrued = np.dot(hours, inputs.overhaul_per_run_hour) - summary["overhaul_accrual"]
+    least_cost = (
+        None if excess is None else float(summary["operating_cost"] - excess - most_accrued)
+    )
     summary |= {
         "strategy": "optimal",
         "optimality": "exact" if excess == 0 else "approximate",

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from plantsim.dispatch.handover import QueuedWork, UnitWork
 from plantsim.dispatch.inputs import DispatchInputs
 from plantsim.dispatch.optimise.layout import stores_of
 from plantsim.dispatch.optimise.plan import Plan
@@ -19,7 +20,11 @@ _BILLED = ["energy", "demand", "minimum", "export"]
 def rehearser(inputs: DispatchInputs, *, with_ageing: bool = False) -> Rehearse:
     """No unit fails and the grid stays up. Ageing is wear, and services by run hours."""
     groups = [replace(each, mean_hours_between_failures=None) for each in inputs.network.groups]
-    groups = groups if with_ageing else list(map(_ageless, groups))
+    if not with_ageing:
+        groups = list(map(_ageless, groups))
+        if start := inputs.handover:
+            no_work = tuple(UnitWork() for _ in start.work)
+            inputs = inputs.from_handover(replace(start, work=no_work, queue=QueuedWork()))
     if groups != list(inputs.network.groups):
         inputs = replace(inputs, network=replace(inputs.network, groups=tuple(groups)))
     return lambda controller: _rehearsal(inputs, play(inputs, controller, (), 0))

@@ -10,7 +10,7 @@ from plantsim.common.arguments import check_progress
 from plantsim.dispatch.handover import Handover
 from plantsim.dispatch.inputs import DispatchInputs, Progress
 from plantsim.dispatch.protocol import Controller
-from plantsim.dispatch.strategies import Strategy, build_controller, strategy_name
+from plantsim.dispatch.strategies import Strategy, controller_maker, strategy_name
 from plantsim.equipment.grid import Grid
 from plantsim.simulation.baseline import Baseline
 from plantsim.simulation.disturbances import grid_outages
@@ -44,10 +44,7 @@ class Simulator:
     def follow(self, strategy: Strategy) -> BilledRun:
         """Any strategy but `optimal`."""
         name = strategy_name(strategy)
-        settings = self.scenario.dispatch
-        return self.play(
-            name, lambda inputs: build_controller(strategy, inputs, settings, rehearser)
-        )
+        return self.play(name, controller_maker(strategy, self.scenario.dispatch, rehearser))
 
     def play(self, name: str, make_controller: Callable[[DispatchInputs], Controller]) -> BilledRun:
         """The run and the project's life, with the failures and outages that the seed draws.

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from plantsim.accounting.accounts import Accountant, Accounts, summed
+from plantsim.accounting.accounts import Accountant, Accounts, UnitActivity, summed
 from plantsim.accounting.finance.cash_flow import Appraisal, appraise
 from plantsim.accounting.finance.operation import Operation
 from plantsim.accounting.indicators import indicators
@@ -101,6 +101,7 @@ def bill_run(
         "starts": round(totals["starts"]),
         **_indicators(scenario, totals),
         **{key: float(values.max()) for key, values in peaks.items()},
+        "overhaul_accrual": _overhaul_accrual(scenario, tables.activity),
         "availability": float(tables.availability.mean()) if tables.activity.groups else None,
         "failures": failures,
         "grid_outage_hours": outage_steps * timeline.step_hours,
@@ -112,6 +113,18 @@ def bill_run(
         notes, warnings = notes + appraisal.notes, warnings + appraisal.warnings
     summary |= {"notes": list(dict.fromkeys(notes)), "warnings": list(dict.fromkeys(warnings))}
     return BilledRun(scenario, summary, trace, tables, months, peaks, operation, appraisal)
+
+
+def saving_after_overhauls(summary: Mapping[str, Any]) -> float:
+    """What strategies are ranked by: one that runs more brings the next overhaul nearer."""
+    return float(summary["saving"] - summary.get("overhaul_accrual", 0.0))
+
+
+def _overhaul_accrual(scenario: Scenario, units: UnitActivity) -> float:
+    if not (finance := scenario.finance):
+        return 0.0
+    per_hour = [finance.overhaul_per_run_hour(group.machine.rated_kw) for group in units.groups]
+    return float(units.run_hours.sum(axis=1) @ per_hour)
 
 
 def _known(value: Any) -> Any:

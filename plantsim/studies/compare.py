@@ -14,6 +14,7 @@ from plantsim.simulation.result import Run
 from plantsim.simulation.run import run_strategy
 from plantsim.simulation.scenario import Scenario
 from plantsim.simulation.simulator import Simulator
+from plantsim.simulation.summary import saving_after_overhauls
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,14 +26,14 @@ class Comparison:
     def rows(self) -> list[dict[str, Any]]:
         """Each strategy's summary, with its saving as a share of the optimum's where known."""
         optimal = self.results.get("optimal")
-        most = optimal.summary["saving"] if optimal else 0.0
+        most = saving_after_overhauls(optimal.summary) if optimal else 0.0
         summaries = [result.summary for result in self.results.values()]
         keys = dict.fromkeys(key for summary in summaries for key in summary)
         return [
             {
                 "strategy": summary["strategy"],
                 "saving": summary["saving"],
-                "share_of_optimum": summary["saving"] / most if most > 1e-6 else None,
+                "share_of_optimum": saving_after_overhauls(summary) / most if most > 1e-6 else None,
                 **{key: summary.get(key) for key in keys},
             }
             for summary in summaries
@@ -44,11 +45,14 @@ class Comparison:
 
     @property
     def best(self) -> str:
-        """The strategy that leaves least unserved, and of those the one that saves most."""
+        """The strategy that leaves least unserved, and of those the one that saves most.
+
+        Here and in the share of the optimum, a saving is less its `overhaul_accrual`.
+        """
 
         def merit(name: str) -> tuple[float, float]:
             summary = self.results[name].summary
-            return -round(summary["unserved_kwh"], 3), round(summary["saving"], 6)
+            return -round(summary["unserved_kwh"], 3), round(saving_after_overhauls(summary), 6)
 
         return max(self.results, key=merit)
 

@@ -6,16 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from plantsim.common.formats import money
-from plantsim.dispatch.inputs import DispatchInputs, Progress
-from plantsim.dispatch.strategies import Strategy, build_controller
+from plantsim.dispatch.inputs import Progress
+from plantsim.dispatch.strategies import Strategy, controller_maker
 from plantsim.network.parts import Sink
 from plantsim.simulation.engine import play
 from plantsim.simulation.outage_cautions import is_islanded
+from plantsim.simulation.rehearsal import rehearser
 from plantsim.simulation.result import Run
 from plantsim.simulation.run import run_strategy
 from plantsim.simulation.scenario import Scenario
 from plantsim.simulation.simulator import Simulator
-from plantsim.simulation.summary import BilledRun
+from plantsim.simulation.summary import BilledRun, saving_after_overhauls
 
 ECONOMIC = "economic"
 # None needs foresight, so a real controller can follow each. The simplest come first.
@@ -58,7 +59,7 @@ def _merit(run: BilledRun) -> tuple[float, float]:
 
 def _without_life(simulator: Simulator, strategy: str) -> BilledRun:
     scenario, inputs = simulator.scenario, simulator.inputs
-    controller = build_controller(strategy, inputs, scenario.dispatch)
+    controller = controller_maker(strategy, scenario.dispatch, rehearser)(inputs)
     return simulator.bill(strategy, play(inputs, controller, simulator.outages, scenario.seed))
 
 
@@ -75,11 +76,11 @@ def simulate_with_advice(
 
 
 def _advice(simulator: Simulator, run: BilledRun) -> str:
-    scenario, inputs, name = simulator.scenario, simulator.inputs, run.summary["strategy"]
+    scenario, name = simulator.scenario, run.summary["strategy"]
     if name in (ECONOMIC, "rolling", "optimal") or ECONOMIC not in usual_strategies(scenario):
         return ""
     rival = _without_life(simulator, ECONOMIC)
-    ours, theirs = (_saving_after_overhauls(each, inputs) for each in (run, rival))
+    ours, theirs = (saving_after_overhauls(each.summary) for each in (run, rival))
     much = max(MUCH_OF_SAVING * abs(theirs), MUCH_OF_COST * abs(run.summary["baseline_cost"]), 0.5)
     is_better = theirs - ours > much and rival.summary["saving"] > run.summary["saving"]
     if not is_better or _shed_kwh(rival) > _shed_kwh(run):
@@ -89,11 +90,6 @@ def _advice(simulator: Simulator, run: BilledRun) -> str:
         f'{name} saves {money(run.summary["saving"])}. Set dispatch.strategy = "economic", or '
         "compare the strategies."
     )
-
-
-def _saving_after_overhauls(run: BilledRun, inputs: DispatchInputs) -> float:
-    per_hour = np.repeat(inputs.overhaul_per_run_hour, [g.count for g in inputs.network.groups])
-    return float(run.summary["saving"] - per_hour @ run.tables.activity.run_hours.sum(axis=1))
 
 
 def _shed_kwh(run: BilledRun) -> float:

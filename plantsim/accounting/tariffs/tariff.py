@@ -10,7 +10,12 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from plantsim.accounting.tariffs.demand_charge import DemandCharge, DemandRate, monthly_peak_kw
+from plantsim.accounting.tariffs.demand_charge import (
+    DemandCharge,
+    DemandRate,
+    Ratchet,
+    monthly_peak_kw,
+)
 from plantsim.accounting.tariffs.energy_charge import EnergyMeter, EnergyRate, Netting
 from plantsim.accounting.tariffs.rates import (
     Always,
@@ -138,6 +143,16 @@ class Tariff:
     def scaled(self, factor: float) -> "Tariff":
         """The tariff with every price and charge, but not the generation bonus, times `factor`."""
         return replace(self, price_factor=self.price_factor * factor)
+
+    def repeating(self) -> "Tariff":
+        """With ratchets that take the year before to be the same as the run."""
+
+        def wrapped(ratchet: Ratchet | None) -> Ratchet | None:
+            return ratchet and replace(ratchet, wraps=True, earlier_kw=())
+
+        demand = tuple(replace(rate, ratchet=wrapped(rate.ratchet)) for rate in self.demand)
+        energy = replace(self.energy, ratchet=wrapped(self.energy.ratchet))
+        return replace(self, energy=energy, demand=demand)
 
     def bill(
         self,

@@ -72,7 +72,7 @@ def _within(totals: Totals, cuts: list[tuple[Floats, Floats, float]]) -> tuple[f
     ends = totals.of(least_kw), totals.of(np.full(problem.steps, totals.most_kw))
     low, high = np.minimum(*ends), np.maximum(*ends)
     totals.split(low)[2][:], totals.split(high)[2][:] = -math.inf, math.inf
-    if network.shortfall_kw(POWER).any():  # load may go unserved
+    if network.needs_plant:  # load may go unserved
         low = low.clip(max=0.0)
     metered = model.variables(len(low), low, high)
     model.add(rows.links, metered, -1)

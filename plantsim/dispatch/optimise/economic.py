@@ -1,12 +1,17 @@
 """The `economic` strategy: the cheapest way to run each step, with no thought for the next."""
 
+from typing import NamedTuple, Self
+
 import numpy as np
 
+from plantsim.common.arrays import Floats
 from plantsim.dispatch.inputs import DispatchInputs
 from plantsim.dispatch.optimise.commitments import Commitments
-from plantsim.dispatch.optimise.policies import base_policy
+from plantsim.dispatch.optimise.dynamic_programme import CostToGo, cost_to_go
+from plantsim.dispatch.optimise.policies import base_policy, valued_policy
 from plantsim.dispatch.optimise.problem import Problem
-from plantsim.dispatch.optimise.rehearsal import Rehearse
+from plantsim.dispatch.optimise.rehearsal import Rehearser
+from plantsim.dispatch.optimise.resolution import Resolution
 from plantsim.dispatch.optimise.running_totals import RunningTotals
 from plantsim.dispatch.policy.choice import NEVER
 from plantsim.dispatch.protocol import (
@@ -21,25 +26,43 @@ from plantsim.dispatch.protocol import (
 
 # A share of the dearest price: just enough that a surplus is stored rather than dumped.
 STORED_SHARE = 1e-7
-ROUNDING_COST = 1e-6
+# So small a share of the cost to go that only the penalty on unserved load counts.
+LOOKAHEAD_SHARE = 0.01
+ROUNDING = 1e-6
 
 
-def economic(inputs: DispatchInputs, rehearse: Rehearse) -> Controller:
-    """It leaves a month's peaks alone if holding them costs more than leaving the units off."""
-    problem = Problem.of(inputs)
-    commitments, charges = Commitments.of(problem), problem.charges
-    if not charges:
-        return Economic(problem, commitments)
-    timeline, costs = inputs.network.timeline, []
-    for controller in (Economic(problem, commitments), Unchanging(orders(ALL_OFF))):
-        _, running_cost, bill, unserved_kw = rehearse(controller)
-        costs.append(timeline.sum_by_month(running_cost + problem.penalty(unserved_kw)) + bill)
-    loss = costs[0] - costs[1]
-    if inputs.tariff.links_months:
-        loss[:] = loss.sum()
-    loses = [loss[charge.month] > ROUNDING_COST for charge in inputs.prices.demand]
-    rate_per_kw = np.where([*loses, False], 0.0, charges.rate_per_kw)
-    return Economic(problem.with_rates(rate_per_kw), commitments)
+class Foresight(NamedTuple):
+    """Two things that `economic` learns from rehearsals, lest it do harm."""
+
+    rate_per_kw: Floats
+    """Zero in the months in which holding a peak costs more than leaving the units off."""
+    lookahead: tuple[Resolution, CostToGo] | None = None
+    """If load is shed without it."""
+
+    @classmethod
+    def of(cls, inputs: DispatchInputs, rehearser: Rehearser) -> Self | None:
+        network = inputs.network
+        if not (inputs.prices.demand or network.needs_plant):
+            return None
+        problem, rehearse = Problem.of(inputs), rehearser(inputs)
+        found, tried = cls(problem.charges.rate_per_kw), rehearse(Economic(inputs, None))
+        if network.needs_plant and (penalty := problem.penalty(tried.unserved_kw).sum()):
+            resolution = Resolution.of(problem)
+            free = problem.with_rates(0 * found.rate_per_kw)
+            ahead = found._replace(lookahead=(resolution, cost_to_go(free, resolution)))
+            other = rehearse(Economic(inputs, ahead))
+            if problem.penalty(other.unserved_kw).sum() < (1 - ROUNDING) * penalty:
+                found, tried = ahead, other
+        if not problem.charges:
+            return found
+        ours, idle = (
+            network.timeline.sum_by_month(each.running_cost + problem.penalty(each.unserved_kw))
+            + each.bill
+            for each in (tried, rehearse(Unchanging(orders(ALL_OFF))))
+        )
+        loss = np.full(len(ours), sum(ours - idle)) if inputs.tariff.links_months else ours - idle
+        loses = [loss[charge.month] > ROUNDING for charge in inputs.prices.demand]
+        return found._replace(rate_per_kw=np.where([*loses, False], 0.0, found.rate_per_kw))
 
 
 class Economic(Controller):
@@ -48,18 +71,29 @@ class Economic(Controller):
     A start's cost is spread over the minimum up time, or over an hour if that is longer.
     """
 
-    def __init__(self, problem: Problem, commitments: Commitments) -> None:
-        follows_totals = problem.fixed.inputs.tariff.prices_follow_totals
-        self._totals = RunningTotals(problem) if follows_totals else None
-        spread = [problem.steps_in(max(group.hold_hours, 1.0)) for group in problem.groups]
+    def __init__(self, inputs: DispatchInputs, foresight: Foresight | None) -> None:
+        problem = Problem.of(inputs)
+        problem = problem.with_rates(foresight.rate_per_kw) if foresight else problem
         meter = problem.charges.meter(problem.step_hours)
-        policy = base_policy(problem, commitments, meter)._replace(
-            start_cost=problem.full_start_cost / spread,
-            level_kwh=np.array([[store.capacity_kwh for store in problem.stores]], dtype=float),
-            prices=self._totals.prices if self._totals else problem.prices,
-        )
+        spread = [problem.steps_in(max(group.hold_hours, 1.0)) for group in problem.groups]
+        start_cost = problem.full_start_cost / spread
+        if foresight and foresight.lookahead:
+            resolution, future = foresight.lookahead
+            future = future._replace(
+                values=LOOKAHEAD_SHARE * future.values,
+                start_cost=start_cost[:: resolution.interval_steps].copy(),
+                start_up_loss=LOOKAHEAD_SHARE * future.start_up_loss,
+            )
+            policy = valued_policy(problem, resolution, meter, future)
+        else:
+            policy = base_policy(problem, Commitments.of(problem), meter)._replace(
+                start_cost=start_cost,
+                level_kwh=np.array([[store.capacity_kwh for store in problem.stores]], dtype=float),
+            )
         policy.model.settings["level_price"] = STORED_SHARE * problem.fixed.dearest_price
-        self._orders = orders(BY_POLICY, policy)
+        self._totals = RunningTotals(problem) if inputs.tariff.prices_follow_totals else None
+        prices = self._totals.prices if self._totals else problem.prices
+        self._orders = orders(BY_POLICY, policy._replace(prices=prices))
 
     def steer(self, now: Moment) -> tuple[Orders, int]:
         return self._orders, self._totals.update(now) if self._totals else NEVER

@@ -41,8 +41,9 @@ class Boundary(NamedTuple):
 
     @classmethod
     def at_start(cls, problem: Problem) -> "Boundary":
-        level_kwh = np.array([store.initial_kwh for store in problem.stores], dtype=float)
-        return cls.fixed(level_kwh, 0 * problem.available[0])
+        state = problem.fixed.state
+        on = np.bincount(state.units["group"], state.units["is_on"], len(problem.groups))
+        return cls.fixed(state.parts["level_kwh"][problem.store_parts], on.astype(np.intp))
 
     @classmethod
     def free(cls, problem: Problem) -> "Boundary":

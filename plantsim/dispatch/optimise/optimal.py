@@ -13,7 +13,7 @@ from plantsim.dispatch.optimise.problem import Problem
 from plantsim.dispatch.optimise.resolution import Resolution
 from plantsim.dispatch.optimise.rolling import Replanning
 from plantsim.dispatch.policy.choice import BROKEN_PEAK
-from plantsim.dispatch.policy.peak_meter import PeakMeter
+from plantsim.dispatch.policy.peak_meter import PeakMeter, read_meter
 from plantsim.dispatch.protocol import BY_POLICY, Moment, Orders, orders
 from plantsim.dispatch.settings import DispatchSettings
 
@@ -37,7 +37,9 @@ class Optimal(Replanning):
         settings: DispatchSettings,
         budget: Budget | None,
         plan: Plan,
+        peak_kw: Floats,
     ) -> None:
+        """`peak_kw` is what the plan has each charge billed on."""
         hours = max(LEAST_HORIZON_HOURS, settings.horizon_hours)
         perfect = replace(
             settings, forecast_error=0.0, horizon_hours=hours, replan_hours=REPLAN_HOURS
@@ -46,7 +48,7 @@ class Optimal(Replanning):
         super().__init__(problem, resolution, perfect, budget)
         self._planned_prices = problem.prices
         charges, import_kw = problem.charges, plan.import_kw
-        self._plan, self._peak_kw = plan, charges.peaks_paid_kw(import_kw)
+        self._plan, self._peak_kw = plan, peak_kw
         counts, planned = np.unique(plan.counts, axis=0, return_inverse=True)
         is_complete = resolution.commitments.is_complete
         if budget:
@@ -66,7 +68,8 @@ class Optimal(Replanning):
         has_failed, course["is_spent"] = course["is_spent"], False
         if self._wears or self._out_of_use(now).any():
             return super().steer(now)
-        if not has_failed and (course["next_step"] == now.step or self._can_rejoin(now)):
+        is_on_course = course["next_step"] == now.step and (now.step or self._keeps_peaks(now))
+        if not has_failed and (is_on_course or self._can_rejoin(now)):
             self._meter.peaks["aimed_kw"] = self._peak_kw
             return self._as_planned, self._problem.steps
         return super().steer(now)[0], now.step + 1
@@ -76,19 +79,23 @@ class Optimal(Replanning):
 
     def _can_rejoin(self, now: Moment) -> bool:
         """The plant must be where the plan would have it, as free, and within its budget."""
-        plan, peaks, before = self._plan, self._meter.peaks, now.step - 1
-        timers = self._timers(now, 1)
-        if timers != [(on, (), ()) for on in plan.counts[before].tolist()]:
+        plan, before = self._plan, now.step - 1
+        if self._timers(now, 1) != [(on, (), ()) for on in plan.counts[before].tolist()]:
             return False
         self._keep_budget(now)
-        if not np.array_equal(self._problem.prices[now.step :], self._planned_prices[now.step :]):
-            return False
         slack_kwh = [STORE_TOLERANCE * store.capacity_kwh for store in self._problem.stores]
-        is_broken = self._sunk_peaks_kw(now) > BROKEN_PEAK * self._peak_kw
-        return not (
-            np.any(np.abs(self._levels_kwh(now) - plan.level_kwh[before]) > slack_kwh)
-            or np.any(is_broken & (peaks["steps_to_come"] > 0) & (peaks["surcharge"] > 0))
+        return (
+            np.array_equal(self._problem.prices[now.step :], self._planned_prices[now.step :])
+            and bool(np.all(np.abs(self._levels_kwh(now) - plan.level_kwh[before]) <= slack_kwh))
+            and self._keeps_peaks(now)
         )
+
+    def _keeps_peaks(self, now: Moment) -> bool:
+        """Whether no charge that is still to come is billed on more than the plan's peak."""
+        read_meter(self._meter, now.import_kw, now.step)
+        peaks = self._meter.peaks
+        is_broken = peaks["billed_kw"] > BROKEN_PEAK * self._peak_kw + 1e-6
+        return not np.any(is_broken & (peaks["steps_to_come"] > 0) & (peaks["surcharge"] > 0))
 
 
 def _held_to(problem: Problem, plan: Plan) -> tuple[Problem, PeakMeter]:

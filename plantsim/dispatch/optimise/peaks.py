@@ -54,13 +54,17 @@ class Charges:
             rate_per_kw=np.array([charge.rate_per_kw for charge in charges] + [0.0]),
             peak_kw=np.zeros(len(charges) + 1),
             ratchets=ratchets,
-            floor_kw=np.array([charge.floor_kw for charge in charges] + [0.0]),
+            floor_kw=cls.floors_kw(inputs),
             top_rate_per_kw=np.array([charge.blocks.prices.max() for charge in charges] + [0.0]),
             window_steps=window_steps,
             of_step=of_step,
             window=(np.arange(timeline.steps) + missed) // window_steps,
             swing_kw=demand_kw - step_averages(timeline, demand_kw, window_steps),
         )
+
+    @staticmethod
+    def floors_kw(inputs: DispatchInputs) -> Floats:
+        return np.array([charge.floor_kw for charge in inputs.prices.demand] + [0.0])
 
     def __bool__(self) -> bool:
         return bool(self.of_step.size)

@@ -89,19 +89,18 @@ class Planner:
         if fits_whole:
             yield from self._whole_run(plan)
 
-    def controller(self, plan: Plan) -> Optimal:
+    def controller(self, plan: Plan, inputs: DispatchInputs) -> Optimal:
         search, resolution = self._search, self._resolution
         problem, budget = (search.problem, search.budget) if search else (self.problem, None)
-        return Optimal(problem, resolution, self._settings, budget, plan)
+        peak_kw = problem.charges.peaks_paid_kw(plan.import_kw)
+        return Optimal(problem.in_year(inputs), resolution, self._settings, budget, plan, peak_kw)
 
     def unsafe_saving(self, plan: Plan) -> float:
         """What a plan saves on peaks that a failure is expected to break."""
         charges = self.problem.charges
         if not charges.peak_kw.any():
             return 0.0
-        floor_kw = np.array(
-            [each.floor_kw for each in self.problem.fixed.inputs.prices.demand] + [0]
-        )
+        floor_kw = charges.floors_kw(self.problem.fixed.inputs)
         paid_kw = replace(charges, floor_kw=floor_kw).peaks_paid_kw(plan.import_kw)
         return float(charges.rate_per_kw @ (charges.peaks_paid_kw(plan.import_kw) - paid_kw))
 

@@ -106,6 +106,11 @@ class Problem:
     def with_peaks(self, peak_kw: Floats) -> Self:
         return replace(self, charges=replace(self.charges, peak_kw=peak_kw))
 
+    def in_year(self, inputs: DispatchInputs) -> Self:
+        """With the peaks that ratchets really carry into a year that was planned before."""
+        floor_kw = np.maximum(self.charges.floor_kw, Charges.floors_kw(inputs))
+        return replace(self, charges=replace(self.charges, floor_kw=floor_kw))
+
     def with_prices(self, prices: Floats) -> Self:
         return replace(self, prices=prices)
 
@@ -142,6 +147,11 @@ class Problem:
     @property
     def stores(self) -> list[Storage]:
         return self.fixed.stores
+
+    @property
+    def store_parts(self) -> list[int]:
+        """Where the stores are among the parts of a state."""
+        return [self.fixed.inputs.network.active_parts.index(store) for store in self.stores]
 
     @property
     def steps(self) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from plantsim.common.arrays import Floats
+from plantsim.dispatch.inputs import DispatchInputs
 from plantsim.dispatch.optimise.plan import Plan
 from plantsim.dispatch.protocol import Controller
 
@@ -19,3 +20,4 @@ class Rehearsal(NamedTuple):
 
 
 Rehearse = Callable[[Controller], Rehearsal]
+Rehearser = Callable[[DispatchInputs], Rehearse]

@@ -49,7 +49,14 @@ class Resolution:
         if problem.stores and not problem.fixed.needs_margin:
             fitting = (n for n in FINER_LEVELS if n * states * intervals < SMALL_PROBLEM_STATES)
             levels = max(fitting, default=levels)
-        return cls(commitments, graph_of(kind, times, counts), interval_steps, levels)
+        # A start-up is costed as if the other units ran on through it. Where load may depend on
+        # that, they must.
+        start_ups = tuple(
+            -(-problem.steps_in(group.start_hours) // interval_steps)
+            for group in problem.groups
+            if problem.fixed.inputs.network.needs_plant
+        )
+        return cls(commitments, graph_of(kind, times, counts, start_ups), interval_steps, levels)
 
     @classmethod
     def without_timers(cls, commitments: Commitments, interval_steps: int, levels: int) -> Self:

@@ -1,6 +1,7 @@
 """The `rolling` strategy: plan over a horizon, act on the beginning of it, and plan again."""
 
 from dataclasses import replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from plantsim.dispatch.optimise.forecast import forecast
 from plantsim.dispatch.optimise.milp import Boundary
 from plantsim.dispatch.optimise.policies import valued_policy
 from plantsim.dispatch.optimise.problem import Problem
-from plantsim.dispatch.optimise.rehearsal import Rehearse
+from plantsim.dispatch.optimise.rehearsal import Rehearser
 from plantsim.dispatch.optimise.relaxation import relax
 from plantsim.dispatch.optimise.resolution import Resolution
 from plantsim.dispatch.optimise.timers import Timers
@@ -46,8 +47,6 @@ class Replanning(Controller):
         self._life_steps = problem.steps_in(settings.replan_hours)
         self._orders: Orders | None = None
         self._until, self._out = 0, np.zeros(0, bool)
-        parts = problem.fixed.inputs.network.active_parts
-        self._stores = [parts.index(store) for store in problem.stores]
 
     def steer(self, now: Moment) -> tuple[Orders, int]:
         # A unit that is back by the end of its minimum down time needs no new plan.
@@ -117,7 +116,7 @@ class Replanning(Controller):
         return np.maximum(self._meter.peaks["billed_kw"], self._problem.charges.peak_kw)
 
     def _levels_kwh(self, now: Moment) -> Floats:
-        return now.state.parts["level_kwh"][self._stores]
+        return now.state.parts["level_kwh"][self._problem.store_parts]
 
     @staticmethod
     def _out_of_use(now: Moment) -> Bools:
@@ -151,17 +150,30 @@ class Replanning(Controller):
         ]
 
 
+class Outlook(NamedTuple):
+    """What `rolling` knows before the run."""
+
+    problem: Problem
+    resolution: Resolution
+    budget: Budget | None
+
+    @classmethod
+    def of(cls, inputs: DispatchInputs, rehearser: Rehearser) -> Self:
+        problem = Problem.of(inputs)
+        resolution = Resolution.of(problem)
+        if not inputs.tariff.prices_follow_totals:
+            return cls(problem, resolution, None)
+        search = BudgetSearch(problem, resolution, rehearser(inputs))
+        return cls(search.problem, resolution, search.budget)
+
+
 class Rolling(Replanning):
     def __init__(
-        self, inputs: DispatchInputs, settings: DispatchSettings, rehearse: Rehearse
+        self, inputs: DispatchInputs, settings: DispatchSettings, outlook: Outlook
     ) -> None:
-        problem, budget = Problem.of(inputs), None
-        resolution = Resolution.of(problem)
-        if inputs.tariff.prices_follow_totals:
-            search = BudgetSearch(problem, resolution, rehearse)
-            problem, budget, self.notes = search.problem, search.budget, [OUTLOOK]
-        super().__init__(problem, resolution, settings, budget)
-        self._progress = inputs.progress
+        problem, resolution, budget = outlook
+        super().__init__(problem.in_year(inputs), resolution, settings, budget)
+        self._progress, self.notes = inputs.progress, [OUTLOOK] if budget else []
 
     def _new_policy(self, now: Moment) -> Policy:
         if self._progress:

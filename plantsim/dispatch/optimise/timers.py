@@ -41,8 +41,11 @@ class MinimumTimes(NamedTuple):
 class Graph:
     """State n is commitment n with no timer running. State 0 thus has all units off."""
 
-    def __init__(self, times: MinimumTimes, commitments: tuple[Counts, ...]) -> None:
-        self.times, self._commitments = times, commitments
+    def __init__(
+        self, times: MinimumTimes, commitments: tuple[Counts, ...], start_ups: Counts = ()
+    ) -> None:
+        """`start_ups` are each group's intervals after a start in which no unit may stop."""
+        self.times, self._commitments, self._start_ups = times, commitments, start_ups
         found = list(self._states())
         settled = {commitment: state for state, commitment in reversed(found)}
         found.sort(key=lambda each: settled[each[1]] != each[0])
@@ -100,7 +103,14 @@ class EveryTimer(Graph):
             yield from ((state, commitment) for state in product(*groups))
 
     def _successors(self, state: tuple[Timers, ...]) -> Iterable[Hashable]:
-        return product(*map(_following, state, *self.times))
+        following = list(map(_following, state, *self.times))
+        waits = zip(state, self.times.holds, self._start_ups, strict=False)
+        if any(timer > hold - start_up for own, hold, start_up in waits for timer in own.held):
+            following = [
+                [after for after in each if after.on >= own.on]
+                for own, each in zip(state, following, strict=True)
+            ]
+        return product(*following)
 
 
 class SharedTimer(Graph):
@@ -142,8 +152,10 @@ class SharedTimer(Graph):
 
 
 @lru_cache(maxsize=8)
-def graph_of(kind: type[Graph], times: MinimumTimes, commitments: tuple[Counts, ...]) -> Graph:
-    return kind(times, commitments)
+def graph_of(
+    kind: type[Graph], times: MinimumTimes, commitments: tuple[Counts, ...], start_ups: Counts = ()
+) -> Graph:
+    return kind(times, commitments, start_ups)
 
 
 @lru_cache(maxsize=10_000)
