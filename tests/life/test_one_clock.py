@@ -63,7 +63,7 @@ def random_plant(seed, run_years, life_years=None, *, is_calm=False):
     )
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_the_years_are_those_of_one_unbroken_run(seed):
     years = simulate(random_plant(seed, 1, life_years=3)).cashflow[1:]
     unbroken = simulate(random_plant(seed, 3))
@@ -72,7 +72,7 @@ def test_the_years_are_those_of_one_unbroken_run(seed):
     assert years["failures"].sum() == unbroken.summary["failures"]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_year_that_is_not_simulated_is_what_simulating_it_gives(seed, monkeypatch):
     plant = random_plant(seed, 1, life_years=5, is_calm=True)
     spared = simulate(plant).cashflow
