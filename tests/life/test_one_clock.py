@@ -50,6 +50,7 @@ def random_plant(seed, run_years, life_years=None, *, is_calm=False):
         **perhaps(0.3, net_metering=True, true_up_month=3),
         **perhaps(chance, mean_hours_between_outages=600, mean_outage_hours=300),
     }
+    is_quick = is_calm and not grid  # `economic` plans a whole year under a ratchet or netting
     terms = perhaps(0.3, overhaul_every_run_hours=9000, overhaul_cost=1000)
     return site(
         seed=seed,
@@ -58,7 +59,7 @@ def random_plant(seed, run_years, life_years=None, *, is_calm=False):
         units=units,
         grid=grid,
         heat_store={"capacity_kwh": pick(0, 3000), "loss_per_hour": 0.002},
-        dispatch={"strategy": pick(*RULES, *["economic"] * is_calm)},
+        dispatch={"strategy": pick(*RULES, *["economic"] * is_quick)},
         finance=life_years and terms | {"years": life_years},
     )
 
