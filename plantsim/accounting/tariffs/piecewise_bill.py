@@ -7,6 +7,7 @@ The kWh owed are those imported, less any that net metering offsets.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -94,7 +95,7 @@ class PiecewiseBill:
             yearly_minimums=[(a, factor * least) for a, least in tariff.yearly_minimums(timeline)],
         )
 
-    @property
+    @cached_property
     def is_exact(self) -> bool:
         """Whether the form is the bill at all flows."""
         return self.least_blocks is not None and all(

@@ -3,7 +3,7 @@
 It is Dantzig and Wolfe's decomposition: the budget's shadow prices are those of the next trial.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +18,7 @@ from plantsim.dispatch.optimise.peak_search import with_better_peaks
 from plantsim.dispatch.optimise.policies import committing_policy
 from plantsim.dispatch.optimise.problem import Problem
 from plantsim.dispatch.optimise.rehearsal import Rehearse
-from plantsim.dispatch.optimise.relaxation import relax, relax_run
+from plantsim.dispatch.optimise.relaxation import Relaxed, relax, relax_run
 from plantsim.dispatch.optimise.resolution import Resolution
 from plantsim.dispatch.protocol import BY_POLICY, Unchanging, orders
 
@@ -26,6 +26,7 @@ from plantsim.dispatch.protocol import BY_POLICY, Unchanging, orders
 TRIAL_STEPS, FEWEST_TRIALS, MOST_TRIALS = 90_000, 4, 24
 # Of what the units can generate, at the dearest price.
 WORTH_A_TRIAL = 2e-5
+MOST_TRIES, SAME_PRICES = 3, 0.03
 LONGEST_WHOLE_RUN = 9000
 
 
@@ -37,23 +38,40 @@ class BudgetSearch:
         rehearse: Rehearse,
         on_steps: Callable[[int], None] = lambda _: None,
     ) -> None:
-        self.problem = problem
-        """With the budget's prices, the peaks to aim for, and the levels of further stores."""
         self._resolution, self._rehearse, self._on_steps = resolution, rehearse, on_steps
         self._totals = Totals.around(problem, problem.power_demand_kw)
         self.prices_found: list[Floats] = []
         """The shadow prices that are likely to give a good bound."""
-        if problem.charges or len(problem.stores) > 1:
-            self._set_aims()
-        self.budget = self._search()
-        self.problem = self.problem.with_prices(self.budget.prices)
+        is_relaxed = problem.charges or len(problem.stores) > 1
+        tries = self._tries() if is_relaxed else [(problem, self._search(problem))]
+        problem, self.budget = min(tries, key=lambda each: each[1].cost)
+        self.problem = problem.with_prices(self.budget.prices)
+        """With the budget's prices, the peaks to aim for, and the levels of further stores."""
         self.prices_found.append(self.budget.shadow_prices)
         if len(self.budget.sides):
             self.prices_found += self.budget.totals.usual_prices()
 
-    def _set_aims(self) -> None:
-        """From the relaxation of the whole run. Trials say which sides of the bill it keeps to."""
-        problem, totals, sides = self.problem, self._totals, np.zeros(0)
+    def _tries(self) -> Iterator[tuple[Problem, Budget]]:
+        """Whole units cost more than fractions, which moves the prices, and so the best peaks."""
+        totals, (relaxed, prices) = self._totals, self._relaxed()
+        self.prices_found.append(prices)
+        for _ in range(MOST_TRIES):
+            priced = totals.priced(prices)
+            # A peak that is broken costs its own month's rate too.
+            rates = np.maximum(priced.charges.rate_per_kw, priced.charges.top_rate_per_kw)
+            aimed = relaxed.applied(priced.with_rates(rates), Boundary.at_start(priced).least_kwh)
+            aimed = with_better_peaks(
+                aimed, self._resolution, self._on_steps, totals.split(prices)[2]
+            )
+            budget = self._search(aimed)
+            yield aimed, budget
+            prices = budget.shadow_prices
+            if np.allclose(totals.priced(prices).prices, priced.prices, rtol=SAME_PRICES):
+                return
+
+    def _relaxed(self) -> tuple[Relaxed, Floats]:
+        """The whole run, and its shadow prices. Trials say which sides of the bill it keeps to."""
+        problem, totals, sides = self._totals.problem, self._totals, np.zeros(0)
         opening = Boundary.at_start(problem)
         if len(BillRows(Model(), totals).sides):
             trials = []
@@ -61,53 +79,41 @@ class BudgetSearch:
                 priced = totals.priced(prices)
                 aimed = relax_run(priced, self._on_steps).applied(priced, opening.least_kwh)
                 trials.append(self._trial(aimed))
-            budget = Budget.of(totals, trials, problem.charges.peak_kw)
-            sides = budget.sides
+            sides = Budget.of(totals, trials, problem.charges.peak_kw).sides
         billing = Billing(totals, np.zeros(len(totals.month)), sides)
         relaxed = relax(problem, opening, Boundary.free(problem), LONGEST_WHOLE_RUN, billing)
         self._on_steps(problem.steps)
         if relaxed.shadow_prices is None:
-            relaxed, prices = relax_run(problem, self._on_steps), totals.usual_prices()[0]
-        else:
-            prices = relaxed.shadow_prices
-        self.prices_found.append(prices)
-        aimed = relaxed.applied(totals.priced(prices), opening.least_kwh)
-        # A peak that is broken costs its own month's rate too.
-        aimed = aimed.with_rates(
-            np.maximum(aimed.charges.rate_per_kw, problem.charges.top_rate_per_kw)
-        )
-        self.problem = with_better_peaks(
-            aimed, self._resolution, self._on_steps, totals.split(prices)[2]
-        )
+            return relax_run(problem, self._on_steps), totals.usual_prices()[0]
+        return relaxed, relaxed.shadow_prices
 
-    def _search(self) -> Budget:
-        problem, peak_kw = self.problem, self.problem.charges.peak_kw
+    def _search(self, problem: Problem) -> Budget:
+        totals, peak_kw = self._totals, problem.charges.peak_kw
         generated_kwh = problem.fixed.inputs.network.capacity_kw.sum() * problem.step_hours
         least_gain = WORTH_A_TRIAL * problem.fixed.dearest_price * generated_kwh
         trials: list[Trial] = []
-        for prices in self._totals.usual_prices():
-            trials += self._new_trial(prices, trials)
-        best = budget = Budget.of(self._totals, trials, peak_kw)
+        for prices in totals.usual_prices():
+            trials += self._new_trial(problem, totals.priced(prices).prices, trials)
+        best = budget = Budget.of(totals, trials, peak_kw)
         for _ in range(min(max(TRIAL_STEPS // problem.steps, FEWEST_TRIALS), MOST_TRIALS)):
-            new = self._new_trial(budget.shadow_prices, trials)
+            new = self._new_trial(problem, totals.priced(budget.shadow_prices).prices, trials)
             new = [each for each in new if budget.gain_from(each) > least_gain]
-            if not self._totals.bill.is_exact:  # so touch the bill anew, at the flows so far
-                self._totals = Totals.around(problem, budget.net_import_kw)
+            if not totals.bill.is_exact:  # so touch the bill anew, at the flows so far
+                totals = Totals.around(totals.problem, budget.net_import_kw)
             elif not new:
                 break
             before, trials = budget, [*trials, *new]
-            budget = Budget.of(self._totals, trials, peak_kw)
-            if self._totals.bill.is_exact or budget.cost <= best.cost:
+            budget = Budget.of(totals, trials, peak_kw)
+            if totals.bill.is_exact or budget.cost <= best.cost:
                 best = budget
             if not new and np.allclose(budget.shadow_prices, before.shadow_prices, rtol=0.01):
                 break
         return replace(best, trials=trials)
 
-    def _new_trial(self, shadow_prices: Floats, known: list[Trial]) -> list[Trial]:
-        prices = self._totals.priced(shadow_prices).prices
+    def _new_trial(self, problem: Problem, prices: Floats, known: list[Trial]) -> list[Trial]:
         if any(np.allclose(prices, each.prices, rtol=1e-6, atol=1e-9) for each in known):
             return []
-        return [self._trial(self.problem.with_prices(prices))]
+        return [self._trial(problem.with_prices(prices))]
 
     def _trial(self, problem: Problem) -> Trial:
         future = cost_to_go(problem, self._resolution, on_steps=self._on_steps)

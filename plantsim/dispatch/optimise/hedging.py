@@ -27,7 +27,8 @@ def hedged(problem: Problem) -> Problem:
     lowest_kw = charges.billed_kw(charges.metered_kw(beyond_kw.clip(min=0.0)))
     failures = np.zeros(len(lowest_kw))
     for number, charge in enumerate(problem.fixed.inputs.prices.demand):
-        at_stake = charge.steps[beyond_kw[charge.steps] + unit_kw > lowest_kw[number]]
+        # Taken halfway up that part: a failure at a lesser load breaks only some of it.
+        at_stake = charge.steps[beyond_kw[charge.steps] + unit_kw / 2 > lowest_kw[number]]
         gap_hours = np.diff(at_stake, prepend=-1) * problem.step_hours
         for group in failing:
             hours = np.minimum(gap_hours, group.mean_repair_hours + problem.step_hours).sum()

@@ -10,7 +10,7 @@ from plantsim.network.parts import POWER, Sink, Source
 
 # Of the dearest price.
 SAME_PRICE = 0.01
-CAUTIOUS_HOURS = 24.0
+NEARER = 0.7
 
 
 class RunningTotals:
@@ -21,7 +21,7 @@ class RunningTotals:
 
     def __init__(self, problem: Problem) -> None:
         network = problem.fixed.inputs.network
-        self._problem, self._months = problem, network.timeline.month_of_step
+        self._months = network.timeline.month_of_step
         self._usual_kw = problem.power_demand_kw.clip(max=network.meter_limit_kw(Source))
         # Surplus heat may spare the chillers too.
         least_kw = problem.demand_kw[:, network.bus_number[POWER]] - network.capacity_kw
@@ -30,7 +30,7 @@ class RunningTotals:
         self._hold = max(
             (problem.steps_in(group.hold_hours) for group in problem.groups), default=1
         )
-        self._cell = Totals.around(problem, self._usual_kw).bill.cell_of_step
+        self._totals = Totals.around(problem, self._usual_kw)
         self.prices = self._margins(self._usual_kw)
         """(steps, 2), kept up in place."""
         flat_out = self._margins(self._usual_kw - self._reach_kw)
@@ -49,28 +49,33 @@ class RunningTotals:
         return float((self._room - displaced) / self._step_kw - self._hold + 1)
 
     def _look_ahead(self, now: Moment) -> None:
-        """Find the room, in kW x steps, before a price falls. With none, take the lower price."""
-        problem, month = self._problem, self._months[now.step]
+        """Take the prices one start away, and find the room, in kW x steps, before they fall."""
+        month = self._months[now.step]
         rest = slice(now.step, int(np.searchsorted(self._months, month + 1)))
         flows_kw = np.concatenate([now.net_import_kw, self._usual_kw[now.step :]])
-        cell, reach_kw = self._cell[rest], self._reach_kw[rest]
+        cell, reach_kw = self._totals.bill.cell_of_step[rest], self._reach_kw[rest]
         in_cell = np.bincount(cell, reach_kw)[cell] + 1e-9
-        here, least = self._margins(flows_kw)[rest], self._hold * self._step_kw
-        room = max(min(in_cell.max(), self._room if now.step < self._until else np.inf), least)
-        while True:
+
+        def prices_after(room: float) -> Floats:
+            """With so much displaced in every period."""
             lowered_kw = flows_kw.copy()
             lowered_kw[rest] -= reach_kw * np.minimum(room / in_cell, 1.0)
-            there = self._margins(lowered_kw)[rest]
-            holds = (here - there).max() <= SAME_PRICE * problem.fixed.dearest_price
-            if holds or room == least:
-                break
-            room = max(room / 2, least)
-        self.prices[rest] = np.minimum(here, there)
-        self._since, self._until = now.step, rest.stop
-        self._room = room if holds and room < in_cell.max() else np.inf
-        if not holds:
-            self._until = min(rest.stop, now.step + problem.steps_in(CAUTIOUS_HOURS))
+            return self._margins(lowered_kw)[rest]
+
+        least, tolerance = (
+            self._hold * self._step_kw,
+            SAME_PRICE * self._totals.problem.fixed.dearest_price,
+        )
+        prices, room = prices_after(least), in_cell.max()
+        if now.step < self._until and (self.prices[rest] - prices).max() <= tolerance:
+            room = min(room, self._room * NEARER)  # the same bend is still ahead
+        while room > least and (prices - prices_after(room)).max() > tolerance:
+            room *= NEARER
+        self.prices[rest], self._since, self._until = prices, now.step, rest.stop
+        self._room = max(room, least) if room < in_cell.max() else np.inf
 
     def _margins(self, net_import_kw: Floats) -> Floats:
-        totals = Totals.around(self._problem, net_import_kw)
+        totals = self._totals
+        if not totals.bill.is_exact:
+            totals = Totals.around(totals.problem, net_import_kw)
         return totals.priced(margins_at(totals, totals.of(net_import_kw))[0]).prices
