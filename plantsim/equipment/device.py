@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
+from pydantic import StrictBool
+
 from plantsim.common.arrays import Floats
 from plantsim.common.formats import amount
 from plantsim.common.timeline import Timeline
@@ -65,6 +67,9 @@ class Device(Section):
     """The keys that take a series, for `Site.series`."""
     when_absent: ClassVar[Mapping[str, Any] | None] = None
     """Its keys in a scenario without its table. With None, such a plant has no trace of it."""
+
+    existing: StrictBool = False
+    """Whether the site already has it: it is then in the baseline, and costs no capital."""
 
     def parts(self, site: Site) -> Iterable[Part | Bus]:
         raise NotImplementedError

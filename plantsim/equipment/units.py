@@ -27,6 +27,7 @@ class UnitSection(Section):
     machine: Any
     name: str | None = None
     count: Annotated[Count, Field(le=MAX_UNITS)] = 1
+    existing: StrictBool = False
     min_load: Fraction = 0.0
     min_up_hours: Hours = 0.0
     min_down_hours: Hours = 0.0

@@ -23,6 +23,7 @@ class UnitGroup:
     name: str
     machine: Machine
     count: int = 1
+    existing: bool = False
     min_load: float = 0.0
     min_up_hours: float = 0.0
     min_down_hours: float = 0.0
