@@ -10,14 +10,25 @@ from plantsim.equipment.boiler import Boiler
 from plantsim.equipment.chiller import Chiller
 from plantsim.equipment.device import Device, Site, Size
 from plantsim.equipment.grid import Grid
+from plantsim.equipment.heat_pump import HeatPump
 from plantsim.equipment.heat_store import HeatStore
 from plantsim.equipment.load_bank import LoadBank
+from plantsim.equipment.pv import Pv
 from plantsim.machines.envelope import Envelope
 from plantsim.network.network import Network
 from plantsim.network.parts import COOLING, HEAT, POWER, Bus, Part
 from plantsim.network.units import UnitGroup
 
-DEVICES: list[type[Device]] = [Grid, Boiler, HeatStore, AbsorptionChiller, Chiller, LoadBank]
+DEVICES: list[type[Device]] = [
+    Grid,
+    Pv,
+    Boiler,
+    HeatPump,
+    HeatStore,
+    AbsorptionChiller,
+    Chiller,
+    LoadBank,
+]
 """In the order of their result columns, which is also that of parts with the same role."""
 
 Kind = TypeVar("Kind", bound=Device)

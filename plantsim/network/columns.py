@@ -10,7 +10,7 @@ from plantsim.common.compiled import kernel
 from plantsim.common.style import FLOW_COLOURS
 from plantsim.network.balance import level_after
 from plantsim.network.network import STORE, Network, is_dump, role_of
-from plantsim.network.parts import HEAT, POWER, Burns, Bus, Converter, Part, Sink, Storage
+from plantsim.network.parts import HEAT, POWER, Burns, Bus, Converter, Part, Sink, Source, Storage
 from plantsim.network.state import ROUNDING_KW, State, cleaned, value_at
 
 SUPPLY, USE = 1, -1
@@ -121,6 +121,9 @@ def _flows_on(bus: Bus, part: Part, output_kw: Floats, other: Floats) -> dict[st
             f"{part.name}_level_kwh": other,
         }
     flows = {f"{part.name}_kw": output_kw} if part.bus == bus.name else {}
+    if flows and isinstance(part, Source) and part.unused_name:
+        unused_kw = part.most_kw - output_kw
+        flows[f"{part.unused_name}_kw"] = np.where(unused_kw > ROUNDING_KW, unused_kw, 0.0)
     # Electricity that is drawn is also a part of auxiliary_kw, and stands with what it made.
     if isinstance(part, Converter) and bus.name == (
         part.bus if part.draws == POWER else part.draws

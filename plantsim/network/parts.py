@@ -60,6 +60,8 @@ class Source(Part):
 
     is_metered: bool = False
     """Whether the tariff prices it."""
+    unused_name: str = ""
+    """The stem of a column for what it could have given and did not."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
