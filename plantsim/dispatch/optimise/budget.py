@@ -36,7 +36,7 @@ class Budget:
     totals: Totals
     trials: Sequence[Trial]
     peak_kw: Floats
-    """The peaks that all trials aim for."""
+    """The least that any trial's peaks count as: trials taken in turn do not average theirs."""
     shadow_prices: Floats
     sides: Floats
     worth: Floats
@@ -49,6 +49,16 @@ class Budget:
         cls, totals: Totals, trials: Sequence[Trial], peak_kw: Floats, now: Moment | None = None
     ) -> Self:
         """The cheapest shares of the trials, from `now` on if the run is under way."""
+        budget, charges = cls._shared_out(totals, trials, peak_kw, now), totals.problem.charges
+        if charges and totals.bill.has_minimum:  # the true peaks say how far the bill may fall
+            peak_kw = charges.metered_kw(budget.net_import_kw.clip(min=0.0))
+            return cls._shared_out(totals, trials, peak_kw, now)
+        return budget
+
+    @classmethod
+    def _shared_out(
+        cls, totals: Totals, trials: Sequence[Trial], peak_kw: Floats, now: Moment | None
+    ) -> Self:
         timeline, first = totals.problem.timeline, now.step if now else 0
         flows_kw = np.array([each.plan.net_import_kw for each in trials])
         if now:
@@ -71,7 +81,7 @@ class Budget:
         worth = (share * cost).sum(axis=0) + np.bincount(totals.month, prices * mixed)
         chosen = np.zeros(timeline.steps, np.intp)
         for month, own in zip(months(timeline.month_of_step), share.T, strict=True):
-            chosen[month] = _in_turn(flows_kw[:, month], own)
+            chosen[month] = _in_turn(flows_kw[:, month], own, totals.bill.cell_of_step[month])
         sides, net_kw = np.rint(solution.values[rows.sides]), _picked(flows_kw, chosen)
         return cls(totals, trials, peak_kw, prices, sides, worth, chosen, net_kw)
 
@@ -118,17 +128,19 @@ def _by_month(
     return totals.of(net_import_kw, peak_kw), timeline.sum_by_month(cost)
 
 
-def _in_turn(net_import_kw: Floats, shares: Floats) -> Ints:
-    """A trial for each step of a month, so that each has its share of the kWh that differ.
+def _in_turn(net_import_kw: Floats, shares: Floats, cell: Ints) -> Ints:
+    """A trial for each step of a month. In every period, each has its share of the kWh that differ.
 
     Those that generate most go first, which leaves time to make up for a failure.
     """
     used = np.flatnonzero(shares > NO_SHARE)
     used = used[np.argsort(net_import_kw[used].sum(axis=1), kind="stable")]
-    differences = np.ptp(net_import_kw[used], axis=0)
-    passed = np.cumsum(differences) - differences
-    ends = (np.cumsum(shares[used[:-1]]) - NO_SHARE) * differences.sum()
-    return used[np.searchsorted(ends, passed)]
+    chosen, differences = np.empty_like(cell), np.ptp(net_import_kw[used], axis=0)
+    for steps in cell == np.unique(cell)[:, None]:
+        own = differences[steps]
+        ends = (np.cumsum(shares[used[:-1]]) - NO_SHARE) * own.sum()
+        chosen[steps] = used[np.searchsorted(ends, np.cumsum(own) - own)]
+    return chosen
 
 
 def _picked(tables: Sequence[np.ndarray] | np.ndarray, chosen: Ints) -> np.ndarray:

@@ -26,7 +26,6 @@ from plantsim.dispatch.protocol import BY_POLICY, Unchanging, orders
 TRIAL_STEPS, FEWEST_TRIALS, MOST_TRIALS = 90_000, 4, 24
 # Of what the units can generate, at the dearest price.
 WORTH_A_TRIAL = 2e-5
-MOST_TRIES, SAME_PRICES = 3, 0.03
 LONGEST_WHOLE_RUN = 9000
 
 
@@ -43,7 +42,7 @@ class BudgetSearch:
         self.prices_found: list[Floats] = []
         """The shadow prices that are likely to give a good bound."""
         is_relaxed = problem.charges or len(problem.stores) > 1
-        tries = self._tries() if is_relaxed else [(problem, self._search(problem))]
+        tries = ((each, self._search(each)) for each in (self._aims() if is_relaxed else [problem]))
         problem, self.budget = min(tries, key=lambda each: each[1].cost)
         self.problem = problem.with_prices(self.budget.prices)
         """With the budget's prices, the peaks to aim for, and the levels of further stores."""
@@ -51,23 +50,20 @@ class BudgetSearch:
         if len(self.budget.sides):
             self.prices_found += self.budget.totals.usual_prices()
 
-    def _tries(self) -> Iterator[tuple[Problem, Budget]]:
-        """Whole units cost more than fractions, which moves the prices, and so the best peaks."""
+    def _aims(self) -> Iterator[Problem]:
+        """The run, with each set of peaks that is worth a budget."""
         totals, (relaxed, prices) = self._totals, self._relaxed()
         self.prices_found.append(prices)
-        for _ in range(MOST_TRIES):
-            priced = totals.priced(prices)
-            # A peak that is broken costs its own month's rate too.
-            rates = np.maximum(priced.charges.rate_per_kw, priced.charges.top_rate_per_kw)
-            aimed = relaxed.applied(priced.with_rates(rates), Boundary.at_start(priced).least_kwh)
-            aimed = with_better_peaks(
-                aimed, self._resolution, self._on_steps, totals.split(prices)[2]
-            )
-            budget = self._search(aimed)
-            yield aimed, budget
-            prices = budget.shadow_prices
-            if np.allclose(totals.priced(prices).prices, priced.prices, rtol=SAME_PRICES):
-                return
+        priced, weights = totals.priced(prices), totals.split(prices)[2]
+        # A peak that is broken costs its own month's rate too.
+        rates = np.maximum(priced.charges.rate_per_kw, priced.charges.top_rate_per_kw)
+        aimed = relaxed.applied(priced.with_rates(rates), Boundary.at_start(priced).least_kwh)
+        searched = with_better_peaks(aimed, self._resolution, self._on_steps, weights)
+        yield searched
+        # At a minimum, peaks and energy lower the bill in each other's place. No price tells how.
+        if aimed.charges and not np.allclose(weights, 1.0):
+            yield aimed
+            yield aimed.with_peaks((aimed.charges.peak_kw + searched.charges.peak_kw) / 2)
 
     def _relaxed(self) -> tuple[Relaxed, Floats]:
         """The whole run, and its shadow prices. Trials say which sides of the bill it keeps to."""

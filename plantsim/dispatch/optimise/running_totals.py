@@ -9,8 +9,8 @@ from plantsim.dispatch.protocol import Moment
 from plantsim.network.parts import POWER, Sink, Source
 
 # Of the dearest price.
-SAME_PRICE = 0.01
-NEARER = 0.7
+SAME_PRICE = 0.05
+NEARER = 0.6
 
 
 class RunningTotals:
@@ -69,9 +69,10 @@ class RunningTotals:
         prices, room = prices_after(least), in_cell.max()
         if now.step < self._until and (self.prices[rest] - prices).max() <= tolerance:
             room = min(room, self._room * NEARER)  # the same bend is still ahead
-        while room > least and (prices - prices_after(room)).max() > tolerance:
-            room *= NEARER
-        self.prices[rest], self._since, self._until = prices, now.step, rest.stop
+        further = prices
+        while room > least and (prices - (further := prices_after(room))).max() > tolerance:
+            room, further = room * NEARER, prices
+        self.prices[rest], self._since, self._until = np.minimum(prices, further), now.step, rest.stop
         self._room = max(room, least) if room < in_cell.max() else np.inf
 
     def _margins(self, net_import_kw: Floats) -> Floats:
