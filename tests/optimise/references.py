@@ -121,14 +121,17 @@ class _Milp:
         )
 
 
-def solve_milp(case, gap=1e-9, seconds=600):
-    """The cost of the best schedule found, and a bound under all schedules. Load must be met."""
+def solve_milp(case, gap=1e-9, seconds=600, add_bill=None):
+    """The cost of the best schedule found, and a bound under all schedules. Load must be met.
+
+    `add_bill(model, imports, exports)` adds to the cost.
+    """
     model, power, recovered = _Milp(), defaultdict(list), defaultdict(list)
     for unit in case.each_unit():
         _add_unit(model, case, unit, power, recovered)
     if case.store:
         _add_store(model, case, recovered)
-    imports = []
+    imports, exports = [], []
     for step in range(case.steps):
         cooling = 0.0 if case.cooling is None else case.cooling[step]
         absorbed = model.variable(min(cooling, case.absorption_kw))
@@ -151,10 +154,13 @@ def solve_milp(case, gap=1e-9, seconds=600):
         supply = [*power[step], (bought, 1), (sold, -1), (absorbed, 1 / CHILLER_COP)]
         model.require(supply, demand, demand)
         imports.append(bought)
+        exports.append(sold)
     for steps, rate in case.demand_charges():
         peak = model.variable(cost=rate)
         for step in steps:
             model.require([(imports[step], 1), (peak, -1)], high=0)
+    if add_bill:
+        add_bill(model, imports, exports)
     found = model.solve(mip_rel_gap=gap, time_limit=seconds)
     return found.fun, found.mip_dual_bound
 

@@ -8,6 +8,11 @@ from plantsim.dispatch.optimise.rolling import Rolling
 from tests.plants import scenario
 
 
+@pytest.fixture(autouse=True)
+def no_rivals():
+    """Unlike the other tests here, these keep them."""
+
+
 @pytest.fixture(scope="module")
 def spring(root):
     return pd.read_csv(root / "profiles" / "hotel.csv").iloc[2000:4500]

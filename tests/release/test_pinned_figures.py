@@ -22,7 +22,7 @@ CORRECTED = {
 MISSES = {
     (2, "optimal"): "the pin is the schedule of rolling, which is no longer a rival",
     (2, "rolling"): "finer levels of the store lead to another peak",
-    (5, "economic"): "a cheaper step leaves the units placed worse for later ones",
+    (33, "optimal"): "the release chose its schedule after it had seen the failures",
     (34, "economic"): "a cheaper step leaves the units placed worse for later ones",
     (9, "rolling"): "other run hours bring the services at worse times",
     (9, "optimal"): "other run hours bring the services at worse times",

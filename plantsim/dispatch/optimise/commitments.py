@@ -13,6 +13,7 @@ from plantsim.common.arrays import Floats, Ints
 from plantsim.dispatch.optimise.layout import Piece, whole_curves
 from plantsim.dispatch.optimise.problem import Problem
 from plantsim.dispatch.policy.step_model import StepModel
+from plantsim.machines.datasheet.table import TableMachine
 from plantsim.network.parts import HEAT, Burns, Converter
 
 # For a year's run, the commitments to cost in all steps; and their number whatever its length.
@@ -76,8 +77,13 @@ class Commitments:
 
 def has_fine_curves(problem: Problem) -> bool:
     """Those of physical machines: too many breakpoints to search, and nearly straight."""
-    envelopes = problem.fixed.inputs.network.envelopes
-    return any(each.power_kw.shape[1] > MOST_POINTS_TO_SPLIT for each in envelopes)
+    return any(
+        envelope.power_kw.shape[1] > MOST_POINTS_TO_SPLIT
+        and not isinstance(group.machine, TableMachine)
+        for group, envelope in zip(
+            problem.groups, problem.fixed.inputs.network.envelopes, strict=True
+        )
+    )
 
 
 def concave_points(problem: Problem, group: int) -> list[int]:

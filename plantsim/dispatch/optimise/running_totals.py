@@ -72,7 +72,11 @@ class RunningTotals:
         further = prices
         while room > least and (prices - (further := prices_after(room))).max() > tolerance:
             room, further = room * NEARER, prices
-        self.prices[rest], self._since, self._until = np.minimum(prices, further), now.step, rest.stop
+        self.prices[rest], self._since, self._until = (
+            np.minimum(prices, further),
+            now.step,
+            rest.stop,
+        )
         self._room = max(room, least) if room < in_cell.max() else np.inf
 
     def _margins(self, net_import_kw: Floats) -> Floats:
