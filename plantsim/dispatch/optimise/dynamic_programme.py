@@ -8,6 +8,7 @@ Between the store's levels, V is taken as straight.
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from plantsim.dispatch.optimise.layout import reach_kw
 from plantsim.dispatch.optimise.problem import Problem
 from plantsim.dispatch.optimise.resolution import Resolution
 from plantsim.dispatch.optimise.step_tables import BLOCKED, cost_table
+from plantsim.network.parts import POWER, Source
 from plantsim.network.state import NONE
 
 FLOWS_EACH_WAY = 8
@@ -63,6 +65,7 @@ def cost_to_go(
     counts, options, moves = commitments.counts, commitments.options, resolution.graph.moves
     graph = _Graph(counts, commitments.kept, moves, resolution.graph.commitment_of_state)
     store, flows_kw, levels_kwh = _store_grid(problem, resolution)
+    problem = _with_room_for_transitions(problem)
     start_cost = np.ascontiguousarray(problem.full_start_cost[::each])
     shares = problem.shares_of_steps(max((g.start_hours for g in problem.groups), default=0.0))
     loss = np.zeros((len(start_cost), len(counts) if len(shares) else 0))
@@ -101,6 +104,19 @@ def is_exact(problem: Problem, resolution: Resolution) -> bool:
     )
     is_fine = resolution.knows_every_timer and resolution.interval_steps == 1
     return is_fine and not (problem.stores or problem.charges or has_transitions)
+
+
+def _with_room_for_transitions(problem: Problem) -> Problem:
+    """The tables do not know which units start or cool down, so near the import limit all may."""
+    network = problem.fixed.inputs.network
+    draw_kw = sum(g.count * max(g.start_kw, g.cooldown_kw, g.standby_kw) for g in problem.groups)
+    draw_kw -= sum(group.count * group.standby_kw for group in problem.groups)
+    is_near = problem.power_demand_kw + draw_kw > network.meter_limit_kw(Source)
+    if not (draw_kw and is_near.any()):
+        return problem
+    demand_kw = problem.demand_kw.copy()
+    demand_kw[is_near, network.bus_number[POWER]] += draw_kw
+    return replace(problem, demand_kw=demand_kw)
 
 
 def _store_grid(problem: Problem, resolution: Resolution) -> tuple[_Store, Floats, Floats]:
