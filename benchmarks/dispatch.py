@@ -82,6 +82,19 @@ def site(**tables: Any) -> dict[str, Any]:
     }
 
 
+def whole_site(**tables: Any) -> dict[str, Any]:
+    """The same with a store, PV, a battery, a heat pump and a demand charge."""
+    efficiencies = {"charge_efficiency": 0.95, "discharge_efficiency": 0.95}
+    keys = site(
+        heat_store=STORE,
+        pv={"power": str(reference_data() / "dispatch" / "pv.csv")},
+        battery={"capacity_kwh": 200, "power_kw": 100, **efficiencies},
+        heat_pump={"capacity_kw": 60, "cop": 3},
+    )
+    keys["grid"]["demand_per_kw_month"] = 15
+    return keys | tables
+
+
 def hospital() -> dict[str, Any]:
     """The DOE hospital in Chicago, under a tariff with monthly and time-of-use demand charges."""
     data = reference_data()
