@@ -29,10 +29,14 @@ FUEL_COSTS = ("chp_fuel_cost", "boiler_fuel_cost", "fuel_fixed_cost")
 OPERATING_COSTS = ("electricity_cost", *FUEL_COSTS, "carbon_cost", "om_cost", "start_cost")
 BASELINE_KEYS = (
     "electricity_cost",
+    "chp_fuel_cost",
     "boiler_fuel_cost",
     "fuel_fixed_cost",
     "carbon_cost",
+    "om_cost",
+    "start_cost",
     "grid_import_kwh",
+    "chp_fuel_lhv_kwh",
     "boiler_fuel_lhv_kwh",
     "unserved_kwh",
     "co2_kg",
@@ -78,6 +82,12 @@ class Accounts:
 
 def summed(months: Mapping[str, Floats]) -> dict[str, float]:
     return dict(zip(months, np.sum(list(months.values()), axis=1).tolist(), strict=True))
+
+
+def unpriced_kwh(totals: Mapping[str, float]) -> float:
+    """The unserved energy that adds nothing to the operating cost."""
+    priced_kwh = totals["unserved_electric_kwh"] if totals.get("lost_load_cost") else 0.0
+    return totals["unserved_kwh"] - priced_kwh
 
 
 @dataclass(frozen=True, eq=False)
@@ -204,14 +214,17 @@ class Accountant:
     def operation(
         self,
         ours: Mapping[str, float],
-        theirs: Mapping[str, float],
+        theirs: Mapping[str, float] | None,
         hours: float,
         run_hours: Floats,
     ) -> Operation:
-        """The totals of a plant and of its baseline, as the cash flow takes them."""
+        """The totals of a plant and of its baseline, as the cash flow takes them.
+
+        With no baseline, each saving is the plant's own cost, negated.
+        """
 
         def saved(key: str) -> float:
-            return theirs[key] - ours[key]
+            return (theirs[key] if theirs else 0.0) - ours[key]
 
         counts_grid = self.emissions.grid_co2_kg_per_kwh is not None
         return Operation(
@@ -228,6 +241,7 @@ class Accountant:
             generation_bonus=ours["generation_bonus"],
             chp_fuel_lhv_kwh=ours["chp_fuel_lhv_kwh"],
             unserved_kwh=ours["unserved_kwh"],
+            served_kwh=ours["electric_load_kwh"] - ours["unserved_electric_kwh"],
             starts=ours["starts"],
             failures=ours["failures"],
         )

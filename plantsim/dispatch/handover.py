@@ -34,10 +34,7 @@ class QueuedWork(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Handover:
-    """It has no failures or outages: those are drawn from `elapsed_steps` on.
-
-    What a device must remember from year to year, such as a battery's fade, belongs here.
-    """
+    """It has no failures or outages: those are drawn from `elapsed_steps` on."""
 
     units: Records
     levels_kwh: Floats
@@ -71,4 +68,5 @@ class Handover:
     def restore(self, state: State) -> None:
         for name in _UNIT_MEMORY:
             state.units[name] = self.units[name]
-        state.parts["level_kwh"] = self.levels_kwh
+        # What a faded store can no longer hold is lost.
+        state.parts["level_kwh"] = np.minimum(self.levels_kwh, state.parts["capacity_kwh"])

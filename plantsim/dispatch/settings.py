@@ -34,3 +34,4 @@ class DispatchSettings:
     forecast_error: float = 0.0
     time_limit_seconds: float = 60.0
     seed: int = 0
+    baseline_strategy: str | None = None

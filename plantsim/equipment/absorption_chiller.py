@@ -16,7 +16,7 @@ USUAL_PERCENTILES_OF_LOAD = (20, 45, 85)
 
 
 class AbsorptionChiller(ChillerKeys):
-    table, title = "absorption_chiller", "absorption chiller"
+    table, title, aids_units = "absorption_chiller", "absorption chiller", True
     size = Size(
         "capacity_kw",
         "absorption_kw",

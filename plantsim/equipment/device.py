@@ -63,6 +63,8 @@ class Device(Section):
     """As it stands within a sentence."""
     size: ClassVar[Size | None] = None
     in_baseline: ClassVar[bool] = False
+    aids_units: ClassVar[bool] = False
+    """Whether it only puts the units' heat to use, so that its cost is one of their power."""
     series_kinds: ClassVar[Mapping[str, Kind]] = {}
     """The keys that take a series, for `Site.series`."""
     when_absent: ClassVar[Mapping[str, Any] | None] = None
@@ -73,6 +75,10 @@ class Device(Section):
 
     def parts(self, site: Site) -> Iterable[Part | Bus]:
         raise NotImplementedError
+
+    def share_left(self, year: int) -> float:
+        """Of its output or capacity, in a year of the project from 1. `parts` has it new."""
+        return 1.0
 
     def notes(self, site: Site, *, is_given: bool) -> Iterable[str]:
         """What the user should know. `is_given` says whether the scenario has its table."""
@@ -86,6 +92,12 @@ class Device(Section):
     def bought(self) -> float:
         """Its size, in the unit that is priced."""
         return float(getattr(self, self.size.key)) if self.size else 0.0
+
+    @property
+    def is_new(self) -> bool:
+        """Whether the plant adds it to the site."""
+        is_absent = self.when_absent is not None and not self.bought
+        return not (self.in_baseline or self.existing or is_absent)
 
     @property
     def size_words(self) -> str:

@@ -16,7 +16,7 @@ NEW_HOURS_TO_FILL, NEW_LOSS_PER_HOUR = 3, 0.005
 
 
 class HeatStore(Device):
-    table, title = "heat_store", "heat store"
+    table, title, aids_units = "heat_store", "heat store", True
     size = Size("capacity_kwh", "store_kwh", "store_per_kwh", "kWh", "Store", "heat storage")
     when_absent: ClassVar[Mapping[str, Any]] = {"capacity_kwh": 0}
 

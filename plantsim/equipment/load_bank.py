@@ -25,6 +25,11 @@ class LoadBank(Device):
             is_dump=True,
         )
 
+    @property
+    def is_new(self) -> bool:
+        """It goes with the units, on either side."""
+        return False
+
     def description(self, site: Site) -> str:
         return f"{limit_words(self.capacity_kw)}; used only in a grid outage"
 

@@ -1,7 +1,7 @@
 """The table of all devices, and a plant made of some of them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from plantsim.common.arrays import Floats
@@ -16,7 +16,7 @@ from plantsim.equipment.load_bank import LoadBank
 from plantsim.equipment.pv import Pv
 from plantsim.machines.envelope import Envelope
 from plantsim.network.network import Network
-from plantsim.network.parts import COOLING, HEAT, POWER, Bus, Part
+from plantsim.network.parts import COOLING, HEAT, POWER, Bus, Part, Storage
 from plantsim.network.units import UnitGroup
 
 DEVICES: list[type[Device]] = [
@@ -44,6 +44,8 @@ class Plant:
     devices: tuple[Device, ...]
     series: Mapping[str, Floats] = field(default_factory=dict)
     """The devices' own series, by their dotted keys."""
+    fade: tuple[float, ...] = ()
+    """The share of each device that is left in a later year. Empty while all are as new."""
 
     @property
     def unit_kw(self) -> tuple[float, ...]:
@@ -53,17 +55,39 @@ class Plant:
     def device(self, kind: type[Kind]) -> Kind:
         return next(each for each in self.devices if isinstance(each, kind))
 
+    @property
+    def adds_anything(self) -> bool:
+        """To its baseline."""
+        has_new_units = any(group.count and not group.existing for group in self.groups)
+        return has_new_units or any(each.is_new for each in self.devices)
+
     def baseline(self) -> "Plant":
-        """The same site with no units, and only the devices that it would have anyway."""
-        return Plant((), tuple(each for each in self.devices if each.in_baseline), self.series)
+        """The same site with only what it has already, or would have anyway."""
+        kept = [group for group in self.groups if group.existing and group.count]
+        groups: tuple[UnitGroup, ...] = ()
+        if kept:
+            # Failures are drawn by a group's place, so an empty one stands for each that is new.
+            empty = replace(kept[0], count=0, maintenance=())
+            places = self.groups[: self.groups.index(kept[-1]) + 1]
+            groups = tuple(group if group in kept else empty for group in places)
+        devices = (
+            each
+            for each in self.devices
+            if each.in_baseline or each.existing or (kept and isinstance(each, LoadBank))
+        )
+        return replace(self, groups=groups, devices=tuple(devices))
 
     def network(self, site: Site, envelopes: Sequence[Envelope]) -> Network:
-        loads = site.loads
+        loads, shares = site.loads, self.fade or (1.0,) * len(self.devices)
         pieces = [
             Bus(POWER, "Electricity", loads.electric_kw, loads.critical_kw),
             Bus(HEAT, "Heat", loads.heat_kw, spills=True),
             Bus(COOLING, "Cooling", loads.cooling_kw),
-            *(piece for device in self.devices for piece in device.parts(site)),
+            *(
+                piece if share == 1 or isinstance(piece, Bus) else _faded(piece, share)
+                for device, share in zip(self.devices, shares, strict=True)
+                for piece in device.parts(site)
+            ),
         ]
         return Network(
             site.timeline,
@@ -72,3 +96,12 @@ class Plant:
             self.groups,
             tuple(envelopes),
         )
+
+
+def _faded(part: Part, share: float) -> Part:
+    """A store keeps its power, and loses capacity."""
+    if isinstance(part, Storage):
+        return replace(
+            part, capacity_kwh=share * part.capacity_kwh, initial_kwh=share * part.initial_kwh
+        )
+    return replace(part, most_kw=share * part.most_kw)

@@ -43,6 +43,7 @@ class UnitSection(Section):
     cooldown_kw: Amount = 0.0
     nox_g_per_mwh: Amount | None = None
     can_island: StrictBool = False
+    emergency_only: StrictBool = False
     maintenance: list[Maintenance] = Field(default=[])
     maintenance_waits_for_grid: StrictBool = False
     service_every_run_hours: Interval | None = None
@@ -67,6 +68,8 @@ class UnitSection(Section):
         self.both_or_neither("service_every_run_hours", "service_hours")
         self.both_or_neither("overhaul_every_run_hours", "overhaul_hours")
         self.both_or_neither("mean_hours_between_failures", "mean_repair_hours")
+        if self.emergency_only and not self.can_island:
+            raise ValueError("a unit that is emergency_only could never run. Set can_island = true")
         for power, duration in (("start_kw", "start_hours"), ("cooldown_kw", "cooldown_hours")):
             if getattr(self, power) and not getattr(self, duration):
                 raise ValueError(f"{power} is drawn for {duration}, which is 0. Set {duration}")

@@ -138,7 +138,7 @@ class Network:
         """For each group, (units, steps): whether weather and calendar let the unit run."""
         tables = []
         for group, envelope in zip(self.groups, self.envelopes, strict=True):
-            table = np.tile(envelope.can_run, (group.count, 1))
+            table = np.tile(envelope.can_run & (not group.emergency_only), (group.count, 1))
             for unit, spans in enumerate(group.maintenance):
                 for first, end in spans:
                     table[unit, first:end] = False

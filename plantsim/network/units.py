@@ -39,6 +39,7 @@ class UnitGroup:
     cooldown_kw: float = 0.0
     nox_g_per_mwh: float | None = None
     can_island: bool = False
+    emergency_only: bool = False
     maintenance: tuple[tuple[Span, ...], ...] = ()
     """Calendar maintenance of each unit; empty if the group has none."""
     maintenance_waits_for_grid: bool = False

@@ -94,7 +94,7 @@ def _build(
             with prefixed("grid.with_plant: "):
                 later = placed_tariff(keys.grid.with_plant, timeline, base_dir)
             tariff_files += later.source_files
-            if plant.unit_kw or any(each.size and each.bought for each in plant.devices):
+            if plant.adds_anything:
                 tariff, former_tariff = later, tariff
         machine_files = [path for group in plant.groups for path in group.machine.source_files]
         hashes = _hashes([*series.files, *tariff_files, *machine_files], base_dir)

@@ -52,6 +52,7 @@ class ScheduleWindow(Window, RuleKeys):
 
 class DispatchSection(RuleKeys):
     strategy: Annotated[str, _among(STRATEGIES)] = RuleSettings.strategy
+    baseline_strategy: Annotated[str, _among((*STRATEGIES, "off"))] | None = None
     schedule: list[ScheduleWindow] = Field(default=[], max_length=300)
     otherwise: WindowStrategy = "off"
     horizon_hours: PlanningHours = DispatchSettings.horizon_hours
@@ -81,4 +82,5 @@ class DispatchSection(RuleKeys):
             forecast_error=self.forecast_error,
             time_limit_seconds=self.time_limit_seconds,
             seed=seed,
+            baseline_strategy=self.baseline_strategy,
         )

@@ -55,7 +55,8 @@ def _operating_warnings(trace: Trace, totals: Mapping[str, float]) -> Iterator[s
             if load == POWER and (critical_kwh := totals["unserved_critical_kwh"]) < kwh - 1e-3:
                 text += f" Of that, {critical_kwh:,.1f} kWh was critical."
             yield text
-    if abs(totals["unserved_kwh"] - totals["baseline_unserved_kwh"]) > 1e-3:
+    is_apart = abs(totals["unserved_kwh"] - totals["baseline_unserved_kwh"]) > 1e-3
+    if is_apart and totals["saving"] is not None:
         yield (
             f"The baseline leaves {totals['baseline_unserved_kwh']:,.1f} kWh unserved, and the "
             f"plant {totals['unserved_kwh']:,.1f}. The saving puts no price on the difference."
@@ -70,7 +71,9 @@ def _idle_warnings(trace: Trace, tables: RunTables, strategy: str) -> Iterator[s
     idle: dict[int, list[str]] = {}
     for unit in np.flatnonzero(~tables.activity.run_hours.any(axis=1)):
         why = np.bincount(trace.recording.unit_codes[STATUS, unit] // STATE_COUNT).argmax()
-        idle.setdefault(int(why), []).append(f"unit{unit + 1}")
+        group = tables.activity.groups[int(unit)]
+        if not (group.existing or group.emergency_only):  # the plant may be meant to idle them
+            idle.setdefault(int(why), []).append(f"unit{unit + 1}")
     for reason, names in idle.items():
         who = ", ".join(names) if len(names) < 5 else f"{len(names)} of the units"
         words = trace.reasons[reason] or "the run ended within its start_hours"

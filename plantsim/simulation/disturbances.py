@@ -11,7 +11,7 @@ import numpy as np
 from simpy.events import ProcessGenerator
 
 from plantsim.common.timeline import Span, Timeline
-from plantsim.dispatch.reasons import FAILURE, GRID_OUTAGE, MAINTENANCE
+from plantsim.dispatch.reasons import FAILURE, GRID_OUTAGE, KEPT_FOR_OUTAGES, MAINTENANCE
 from plantsim.equipment.grid import Grid
 from plantsim.network.state import State
 from plantsim.simulation.clock import Clock
@@ -43,8 +43,14 @@ def grid_process(
     clock: Clock, spans: Sequence[Span], state: State, units: Sequence[UnitUse], queue: ServiceQueue
 ) -> ProcessGenerator:
     dependent = [unit for unit in units if not unit.group.can_island]
+    reserved = [unit for unit in units if unit.group.emergency_only]
+    is_down_at_first = bool(spans) and spans[0][0] <= 0
+    for unit in () if is_down_at_first else reserved:
+        unit.take_out(KEPT_FOR_OUTAGES)
     for first, end in spans:
         yield clock.at_step(first)
+        for unit in reserved if first > 0 else ():
+            unit.bring_back(KEPT_FOR_OUTAGES)
         clock.log("grid", "grid outage start")
         state.site["grid_up"] = False
         queue.note_grid(is_up=False)
@@ -56,6 +62,8 @@ def grid_process(
         queue.note_grid(is_up=True)
         for unit in dependent:
             unit.bring_back(GRID_OUTAGE)
+        for unit in reserved:
+            unit.take_out(KEPT_FOR_OUTAGES)
 
 
 def grid_outages(timeline: Timeline, grid: Grid, seed: int, earlier_steps: int = 0) -> list[Span]:

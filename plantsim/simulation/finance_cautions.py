@@ -14,11 +14,11 @@ DAYS_A_YEAR = 365
 
 def finance_warnings(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[str]:
     finance = scenario.finance
-    if finance is None or summary["npv"] is None:
+    if finance is None or summary["simulated_years"] is None:
         return
     # Before grants and credits, which can make a short payback true.
     capital, saving = summary["capital_cost"], summary["annual_saving"]
-    if 0 < capital < SHORTEST_CREDIBLE_PAYBACK_YEARS * saving:
+    if saving and 0 < capital < SHORTEST_CREDIBLE_PAYBACK_YEARS * saving:
         days = max(round(DAYS_A_YEAR * capital / saving), 1)
         yield (
             f"A payback of {counted(days, 'day')} is too good to be true. Check that prices are "
@@ -29,15 +29,21 @@ def finance_warnings(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator
     groups = {f"units.{n}": group for n, group in enumerate(scenario.plant.groups) if group.count}
     free = [key for key, group in groups.items() if not (group.om_per_kwh or group.om_per_run_hour)]
     if free and not _has_upkeep(finance):
+        effect = "the cost is too low" if saving is None else "the NPV is too high"
+        if groups[free[0]].existing:
+            effect = "the alternative may look too cheap"
         yield (
-            f"{_subject(free, groups)} appraised with no O&M cost, so the NPV is too high. Set "
+            f"{_subject(free, groups)} appraised with no O&M cost, so {effect}. Set "
             f"{free[0]}.om_per_kwh, or finance.fixed_om_per_year for a service contract."
         )
-    if tireless := [key for key, group in groups.items() if not _has_downtime(group)]:
+    tireless = [key for key, each in groups.items() if not (each.existing or _has_downtime(each))]
+    if tireless:
+        flattered = (
+            "the supply" if scenario.is_off_grid else "the saving, above all on demand charges"
+        )
         yield (
-            f"{_subject(tireless, groups)} appraised with no downtime, which flatters the saving, "
-            f"above all on demand charges. Set {tireless[0]}.maintenance or "
-            "mean_hours_between_failures."
+            f"{_subject(tireless, groups)} appraised with no downtime, which flatters {flattered}. "
+            f"Set {tireless[0]}.maintenance or mean_hours_between_failures."
         )
 
 

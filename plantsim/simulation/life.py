@@ -72,6 +72,7 @@ def live(
     new: Handover,
     first: Played,
     play: Callable[[Setting, Tariff, Handover], Played],
+    fade_years: int,
 ) -> Iterator[Year]:
     """The years, up to the project's end or to a new one past `finance.simulated_years`.
 
@@ -93,7 +94,7 @@ def live(
         known[key(Setting(), own.next_tariff, new)] = own
     start, tariff, number, made_kwh = new, scenario.tariff, 1, 0.0
     while number <= finance.years:
-        setting = setting_of(scenario, number, made_kwh)
+        setting = setting_of(scenario, number, made_kwh, fade_years)
         if (found := known.get(key(setting, tariff, start))) is None:
             if number > (finance.simulated_years or finance.years):
                 return

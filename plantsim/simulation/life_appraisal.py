@@ -2,20 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
-from plantsim.accounting.accounts import Accountant
-from plantsim.accounting.finance.cash_flow import Appraisal, appraise
+from plantsim.accounting.accounts import Accountant, unpriced_kwh
+from plantsim.accounting.finance.cash_flow import Appraisal, appraise, appraise_costs
 from plantsim.accounting.finance.operation import YEAR_HOURS, Operation
 from plantsim.accounting.finance.terms import Finance
 from plantsim.common.arrays import Floats
+from plantsim.network.units import UnitGroup
 from plantsim.simulation.life import Year, carried_years
 from plantsim.simulation.repeats import ages
 from plantsim.simulation.scenario import Scenario
 
-ONE_DRAW = "The NPV rests on one random draw of the failures and outages"
+ONE_DRAW = "rests on one random draw of the failures and outages"
 NOTABLE_CHANGE = 0.01
 HEAVY_WEAR = 0.25
 
@@ -25,42 +26,51 @@ def appraise_life(
     accountant: Accountant,
     run: Operation,
     years: Sequence[Year],
-    baseline: Sequence[Year],
+    baseline: Sequence[Year] | None,
 ) -> Appraisal:
-    """If there are fewer `years` than the project has, those after the first stand for the rest."""
-    finance = scenario.finance
-    assert finance
-    count = min(len(years), len(baseline))
-    is_whole = count == finance.years and carried_years(scenario.timeline)
+    """If there are fewer `years` than the project has, those after the first stand for the rest.
 
-    @cache
-    def operation(ours: Year, theirs: Year) -> Operation:
+    With no `baseline`, it is an appraisal of the costs.
+    """
+    finance, groups = scenario.finance, scenario.plant.groups
+    assert finance
+    count = min(len(years), len(baseline or years))
+    is_whole = count == finance.years and carried_years(scenario.timeline)
+    existing = [group for group in groups if group.existing]
+
+    def against(ours: Year, theirs: Year | None, units: Sequence[UnitGroup]) -> Operation:
+        totals = theirs.totals if theirs else None
         return replace(
-            accountant.operation(ours.totals, theirs.totals, YEAR_HOURS, ours.run_hours),
-            overhauls=_overhauls(scenario, finance, ours) if is_whole else (),
-            simulated_in_year=max(ours.number, theirs.number),
+            accountant.operation(ours.totals, totals, YEAR_HOURS, ours.run_hours),
+            overhauls=_overhauls(units, finance, ours) if is_whole else (),
+            simulated_in_year=max(ours.number, (theirs or ours).number),
+            baseline=against(theirs, None, existing) if theirs and theirs.run_hours.size else None,
         )
 
-    operations = list(map(operation, years, baseline))
+    operation = cache(partial(against, units=groups))
+    operations = [operation(years[at], baseline[at] if baseline else None) for at in range(count)]
     later = operations[1:] or operations
     operations += [later[at % len(later)] for at in range(finance.years - count)]
-    appraisal = appraise(finance, scenario.plant_size, run, operations)
+    judge = appraise if baseline else appraise_costs
+    appraisal = judge(finance, scenario.plant_size, run, operations)
     if appraisal.cashflow.empty:
         return appraisal
-    saving = appraisal.cashflow["saving"].to_numpy()[1:]
+    saving = appraisal.cashflow["saving" if baseline else "operating_cost"].to_numpy()[1:]
     warnings = [
         *_short_cuts(scenario, finance, count),
-        *_chance(scenario, finance, saving[:count]),
+        *_chance(scenario, finance, saving[:count], "NPV" if baseline else "present cost"),
         *_wear(scenario, finance, years),
         *_unserved(years, baseline),
     ]
-    notes = [*appraisal.notes, *_change(saving)]
+    notes = [*appraisal.notes, *(_change(saving) if baseline else ())]
     return replace(appraisal, warnings=appraisal.warnings + warnings, notes=notes)
 
 
-def _overhauls(scenario: Scenario, finance: Finance, year: Year) -> tuple[float | None, ...]:
+def _overhauls(
+    kinds: Sequence[UnitGroup], finance: Finance, year: Year
+) -> tuple[float | None, ...]:
     """Where the overhauls that are priced are those that the clock makes."""
-    groups = (group for group in scenario.plant.groups for _ in range(group.count))
+    groups = (group for group in kinds for _ in range(group.count))
     return tuple(
         float(count) if group.overhaul_every_run_hours == finance.overhaul_every_run_hours else None
         for group, count in zip(groups, year.overhauls, strict=True)
@@ -95,7 +105,7 @@ def _short_cuts(scenario: Scenario, finance: Finance, count: int) -> Iterator[st
         )
 
 
-def _chance(scenario: Scenario, finance: Finance, saving: Floats) -> Iterator[str]:
+def _chance(scenario: Scenario, finance: Finance, saving: Floats, figure: str) -> Iterator[str]:
     if not scenario.has_random_events:
         return
     spread = ""
@@ -108,7 +118,7 @@ def _chance(scenario: Scenario, finance: Finance, saving: Floats) -> Iterator[st
         weights = growth / (1 + finance.discount_rate) ** np.arange(len(growth))
         deviation = float(f"{yearly * np.linalg.norm(weights):.2g}")
         spread = f", and would move by about {deviation:,.0f} (one standard deviation) with another"
-    yield f"{ONE_DRAW}{spread}. A risk study gives its mean and range."
+    yield f"The {figure} {ONE_DRAW}{spread}. A risk study gives its mean and range."
 
 
 def _wear(scenario: Scenario, finance: Finance, years: Sequence[Year]) -> Iterator[str]:
@@ -132,14 +142,14 @@ def _wear(scenario: Scenario, finance: Finance, years: Sequence[Year]) -> Iterat
             yield f"Overhauls are paid for, but undo no wear. Set {key} and overhaul_hours."
 
 
-def _unserved(years: Sequence[Year], baseline: Sequence[Year]) -> Iterator[str]:
+def _unserved(years: Sequence[Year], baseline: Sequence[Year] | None) -> Iterator[str]:
     """The first year's has its own warning, so a later one must be news."""
-    kwh = [year.totals["unserved_kwh"] for year in years[: len(baseline)]]
+    kwh = [unpriced_kwh(year.totals) for year in years[: len(baseline or years)]]
     worst = int(np.argmax(kwh))
-    theirs = baseline[worst].totals["unserved_kwh"]
+    theirs = unpriced_kwh(baseline[worst].totals) if baseline else 0.0
     if kwh[worst] > min(2 * kwh[0], max(kwh[0], theirs) * (1 + NOTABLE_CHANGE)) + 1e-3:
+        other = f", and {theirs:,.1f} in that year's baseline" if baseline else ""
         yield (
             f"In year {worst + 1}, {kwh[worst]:,.1f} kWh go unserved, against {kwh[0]:,.1f} in the "
-            f"first, and {theirs:,.1f} in that year's baseline. "
-            "The NPV puts no price on it."
+            f"first{other}. The {'NPV' if baseline else 'present cost'} puts no price on it."
         )

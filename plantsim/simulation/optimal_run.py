@@ -5,10 +5,9 @@ the best, the rules and `economic` are rehearsed too.
 """
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,8 +20,7 @@ from plantsim.dispatch.settings import DispatchSettings
 from plantsim.dispatch.strategies import STRATEGIES, controller_maker
 from plantsim.equipment.grid import Grid
 from plantsim.simulation.rehearsal import rehearser
-from plantsim.simulation.simulator import Simulator
-from plantsim.simulation.summary import BilledRun
+from plantsim.simulation.scenario import Scenario
 
 RIVALS = tuple(name for name in STRATEGIES if name not in ("optimal", "rolling"))
 EXACT_GAP = 1e-7
@@ -57,23 +55,29 @@ class _Candidate(NamedTuple):
         return self.excess(bound) == 0 or gain > EXACT_GAP * self.size
 
 
-def run_optimal(simulator: Simulator) -> BilledRun:
-    scenario, inputs = simulator.scenario, simulator.inputs
-    grid, groups = scenario.plant.device(Grid), scenario.plant.groups
-    is_calm = not (grid.outages or grid.mean_hours_between_outages or _ages(inputs))
-    is_calm &= not any(group.mean_hours_between_failures for group in groups)
+class Optimum:
+    """The best schedule that is found for each year of one life."""
 
-    def choose(year: DispatchInputs) -> tuple[Planner, _Candidate]:
-        wants_bound = is_calm and year is inputs
-        planner = Planner(year, scenario.dispatch, rehearser(year), wants_bound=wants_bound)
-        best = _best(planner, year, scenario.dispatch)
-        planner.finish()
-        return planner, best
+    def __init__(self, scenario: Scenario, inputs: DispatchInputs) -> None:
+        grid, groups = scenario.plant.device(Grid), scenario.plant.groups
+        is_calm = not (grid.outages or grid.mean_hours_between_outages or _ages(inputs))
+        is_calm &= not any(group.mean_hours_between_failures for group in groups)
 
-    chosen = Kept(choose)
-    planner, best = chosen.for_year(inputs)
-    run = simulator.play("optimal", lambda year: chosen.for_year(year)[1].controller(year))
-    return _with_findings(run, inputs, best, planner)
+        def choose(year: DispatchInputs) -> tuple[Planner, _Candidate]:
+            wants_bound = is_calm and year is inputs
+            planner = Planner(year, scenario.dispatch, rehearser(year), wants_bound=wants_bound)
+            best = _best(planner, year, scenario.dispatch)
+            planner.finish()
+            return planner, best
+
+        self._inputs, self._chosen = inputs, Kept(choose)
+        self._planner, self._best = self._chosen.for_year(inputs)
+
+    def controller(self, year: DispatchInputs) -> Controller:
+        return self._chosen.for_year(year)[1].controller(year)
+
+    def with_findings(self, summary: Mapping[str, Any]) -> dict[str, Any]:
+        return _with_findings(summary, self._inputs, self._best, self._planner)
 
 
 def _best(planner: Planner, inputs: DispatchInputs, settings: DispatchSettings) -> _Candidate:
@@ -112,9 +116,9 @@ def _candidates(
 
 
 def _with_findings(
-    run: BilledRun, inputs: DispatchInputs, best: _Candidate, planner: Planner
-) -> BilledRun:
-    summary, excess, method = dict(run.summary), best.excess(planner.bound), best.method
+    figures: Mapping[str, Any], inputs: DispatchInputs, best: _Candidate, planner: Planner
+) -> dict[str, Any]:
+    summary, excess, method = dict(figures), best.excess(planner.bound), best.method
     notes = [*summary.pop("notes"), *[CUT_SHORT] * planner.is_cut_short]
     if method in STRATEGIES:
         notes.append(f"The schedule of {method} is kept: no plan came out cheaper.")
@@ -137,7 +141,7 @@ def _with_findings(
         "notes": notes,
         "warnings": warnings,
     }
-    return replace(run, summary=summary)
+    return summary
 
 
 def _ages(inputs: DispatchInputs) -> bool:

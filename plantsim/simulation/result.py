@@ -27,12 +27,22 @@ class Run:
     operation: Operation
 
     @property
+    def has_saving(self) -> bool:
+        """False where the baseline is no alternative, as off grid with nothing existing."""
+        return self.summary["saving"] is not None
+
+    @property
+    def measure(self) -> str:
+        """The key and column by which the run is judged."""
+        return "saving" if self.has_saving else "operating_cost"
+
+    @property
     def years_differ(self) -> bool:
         """Whether the first year's saving would mislead as that of every year."""
-        return self.cashflow is not None and differ_notably(self.cashflow["saving"].to_numpy()[1:])
+        table = self.cashflow
+        return table is not None and differ_notably(table[self.measure].to_numpy()[1:])
 
     def __repr__(self) -> str:
         summary = self.summary
-        return (
-            f"<Result {summary['name']!r}, {summary['strategy']}: saving {summary['saving']:,.0f}>"
-        )
+        figure = f"{self.measure.replace('_', ' ')} {summary[self.measure]:,.0f}"
+        return f"<Result {summary['name']!r}, {summary['strategy']}: {figure}>"

@@ -2,7 +2,6 @@
 
 from plantsim.dispatch.inputs import Progress
 from plantsim.dispatch.strategies import Strategy
-from plantsim.simulation.optimal_run import run_optimal
 from plantsim.simulation.result import Run
 from plantsim.simulation.scenario import Scenario
 from plantsim.simulation.simulator import Simulator
@@ -18,6 +17,4 @@ def simulate(
 
 def run_strategy(simulator: Simulator, strategy: Strategy | None = None) -> BilledRun:
     strategy = simulator.scenario.dispatch.rule.strategy if strategy is None else strategy
-    if isinstance(strategy, str) and strategy == "optimal":
-        return run_optimal(simulator)
     return simulator.follow(strategy)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from plantsim.accounting.accounts import Emissions
+from plantsim.accounting.accounts import Emissions, UnitActivity
 from plantsim.accounting.finance.capital import PlantSize, Purchase
 from plantsim.accounting.finance.terms import Finance
 from plantsim.accounting.fuel import FuelTerms
@@ -60,6 +60,10 @@ class Scenario:
         return self.former_tariff or self.tariff
 
     @property
+    def is_off_grid(self) -> bool:
+        return not getattr(self.plant.device(Grid), "connected", True)
+
+    @property
     def has_random_events(self) -> bool:
         return bool(self.plant.device(Grid).mean_hours_between_outages) or any(
             group.count and group.mean_hours_between_failures for group in self.plant.groups
@@ -85,11 +89,24 @@ class Scenario:
         devices = tuple(
             Purchase(each.title, each.size.price_key, each.bought)
             for each in self.plant.devices
-            if each.size and each.bought
+            if each.size and each.bought and each.is_new
         )
-        groups = self.plant.groups
-        ages = tuple(group.hours_since_overhaul for group in groups for _ in range(group.count))
-        return PlantSize(self.plant.unit_kw, devices, ages)
+        units = [group for group in self.plant.groups for _ in range(group.count)]
+        existing = tuple(place for place, group in enumerate(units) if group.existing)
+        return PlantSize(
+            self.plant.unit_kw,
+            devices,
+            tuple(group.hours_since_overhaul for group in units),
+            existing,
+            not existing and all(each.aids_units for each in self.plant.devices if each.is_new),
+        )
+
+    def overhaul_accrual(self, units: UnitActivity) -> float:
+        """What a run uses up of the units' next overhauls."""
+        if not (finance := self.finance):
+            return 0.0
+        per_hour = [finance.overhaul_per_run_hour(group.machine.rated_kw) for group in units.groups]
+        return float(units.run_hours.sum(axis=1) @ per_hour)
 
 
 def check_scenario(scenario: object) -> None:

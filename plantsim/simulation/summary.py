@@ -2,20 +2,22 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from plantsim.accounting.accounts import Accountant, Accounts, UnitActivity, summed
-from plantsim.accounting.finance.cash_flow import Appraisal, appraise
+from plantsim.accounting.accounts import Accountant, summed
+from plantsim.accounting.finance.cash_flow import COST_FIGURES, Appraisal, appraise, appraise_costs
 from plantsim.accounting.finance.operation import Operation
 from plantsim.accounting.indicators import indicators
 from plantsim.common.arrays import Floats
 from plantsim.common.version import __version__
 from plantsim.dispatch.inputs import DispatchInputs
 from plantsim.equipment.boiler import Boiler
+from plantsim.simulation.baseline import Baseline
+from plantsim.simulation.baseline_notes import baseline_notes, is_an_alternative
 from plantsim.simulation.cautions import run_warnings
 from plantsim.simulation.engine import Trace
 from plantsim.simulation.life import Played, Year
@@ -26,6 +28,7 @@ from plantsim.simulation.scenario import Scenario
 from plantsim.simulation.tables import RunTables
 
 HEADLINE_KEYS = ("operating_cost", "baseline_cost", "saving")
+AGAINST_BASELINE = ("baseline_cost", "saving", "co2_avoided_kg")
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,27 +62,26 @@ def bill_run(
     strategy: str,
     played: Played,
     accountant: Accountant,
-    baseline: Accounts,
-    life: tuple[Sequence[Year], Sequence[Year]] | None = None,
+    baseline: Baseline,
+    years: Sequence[Year] | None = None,
 ) -> BilledRun:
-    """`life` has the years of the plant, and those of the baseline."""
+    """`years` are those of the plant's life. Without them, the cash flow repeats the run."""
     trace, tables, accounts, _ = played
-    timeline, network = scenario.timeline, trace.network
-    months = accountant.against_baseline(accounts, baseline)
+    timeline, network, theirs = scenario.timeline, trace.network, baseline.run.accounts
+    months = accountant.against_baseline(accounts, theirs)
+    is_fair = is_an_alternative(scenario, theirs.totals)
+    if not is_fair:
+        months |= dict.fromkeys(AGAINST_BASELINE, np.full(len(timeline.months), np.nan))
     totals, failures = summed(months), int(tables.count_by_month("failure start").sum())
-    run_hours = tables.activity.run_hours.sum(axis=1)
-    operation = accountant.operation(
-        totals | {"failures": failures}, baseline.totals, timeline.hours, run_hours
-    )
-    appraisal: Appraisal | None
-    if life:
-        appraisal = appraise_life(scenario, accountant, operation, *life)
-    else:
-        finance = scenario.finance
-        appraisal = appraise(finance, scenario.plant_size, operation) if finance else None
+    operation = _operation(accountant, played, baseline.run if is_fair else None)
+    appraisal = _appraisal(scenario, accountant, operation, years, baseline if is_fair else None)
+    if appraisal and is_fair and scenario.is_off_grid:
+        costs = _appraisal(scenario, accountant, _operation(accountant, played, None), years, None)
+        assert costs
+        appraisal.summary.update({key: costs.summary[key] for key in COST_FIGURES})
     peaks = {
         "peak_import_kw": accounts.bill.usage["peak_kw"].to_numpy(),
-        "baseline_peak_import_kw": baseline.bill.usage["peak_kw"].to_numpy(),
+        "baseline_peak_import_kw": theirs.bill.usage["peak_kw"].to_numpy(),
     }
 
     notes = [*scenario.notes, *accounts.bill.notes, *trace.notes]
@@ -92,6 +94,7 @@ def bill_run(
         "version": __version__,
         "name": scenario.name,
         "strategy": strategy,
+        **({"baseline_strategy": baseline.strategy} if baseline.strategy and is_fair else {}),
         "start": timeline.start.isoformat(),
         "steps": timeline.steps,
         "step_minutes": timeline.step_minutes,
@@ -100,14 +103,15 @@ def bill_run(
         **totals,
         "starts": round(totals["starts"]),
         **_indicators(scenario, totals),
+        **(_cost_per_kwh(operation, totals) if scenario.is_off_grid else {}),
         **{key: float(values.max()) for key, values in peaks.items()},
-        "overhaul_accrual": _overhaul_accrual(scenario, tables.activity),
+        "overhaul_accrual": scenario.overhaul_accrual(tables.activity),
         "availability": float(tables.availability.mean()) if tables.activity.groups else None,
         "failures": failures,
         "grid_outage_hours": outage_steps * timeline.step_hours,
     }
     summary = {key: _known(value) for key, value in summary.items()}
-    notes += outage_notes(summary)
+    notes += [*baseline_notes(scenario, summary, baseline), *outage_notes(summary)]
     warnings += run_warnings(scenario, trace, tables, summary)
     if appraisal:
         notes, warnings = notes + appraisal.notes, warnings + appraisal.warnings
@@ -115,16 +119,50 @@ def bill_run(
     return BilledRun(scenario, summary, trace, tables, months, peaks, operation, appraisal)
 
 
-def saving_after_overhauls(summary: Mapping[str, Any]) -> float:
+def cost_with_overhauls(summary: Mapping[str, Any]) -> float:
     """What strategies are ranked by: one that runs more brings the next overhaul nearer."""
+    return float(summary["operating_cost"] + summary["overhaul_accrual"])
+
+
+def saving_after_overhauls(summary: Mapping[str, Any]) -> float:
+    """For a run that has a saving."""
     return float(summary["saving"] - summary.get("overhaul_accrual", 0.0))
 
 
-def _overhaul_accrual(scenario: Scenario, units: UnitActivity) -> float:
-    if not (finance := scenario.finance):
-        return 0.0
-    per_hour = [finance.overhaul_per_run_hour(group.machine.rated_kw) for group in units.groups]
-    return float(units.run_hours.sum(axis=1) @ per_hour)
+def worth(summary: Mapping[str, Any]) -> float:
+    """What plants on one site are ranked by: the NPV, or with none, the present cost negated."""
+    return float(-summary["present_cost"] if summary["npv"] is None else summary["npv"])
+
+
+def _operation(accountant: Accountant, ours: Played, theirs: Played | None) -> Operation:
+    failures = int(ours.tables.count_by_month("failure start").sum())
+    found = accountant.operation(
+        ours.accounts.totals | {"failures": failures},
+        theirs.accounts.totals if theirs else None,
+        accountant.timeline.hours,
+        ours.tables.activity.run_hours.sum(axis=1),
+    )
+    if theirs and theirs.tables.activity.groups:
+        return replace(found, baseline=_operation(accountant, theirs, None))
+    return found
+
+
+def _appraisal(
+    scenario: Scenario,
+    accountant: Accountant,
+    run: Operation,
+    years: Sequence[Year] | None,
+    baseline: Baseline | None,
+) -> Appraisal | None:
+    if years:
+        return appraise_life(scenario, accountant, run, years, baseline.years if baseline else None)
+    judge = appraise if baseline else appraise_costs
+    return judge(scenario.finance, scenario.plant_size, run) if scenario.finance else None
+
+
+def _cost_per_kwh(run: Operation, totals: Mapping[str, float]) -> dict[str, float]:
+    kwh = run.served_kwh if run.served_kwh > 1e-6 else math.nan
+    return {"operating_cost_per_kwh_served": totals["operating_cost"] / kwh}
 
 
 def _known(value: Any) -> Any:

@@ -3,7 +3,7 @@
 from simpy.events import ProcessGenerator
 
 from plantsim.dispatch.handover import UnitWork
-from plantsim.dispatch.reasons import FAILURE, GRID_OUTAGE, NO_REASON, REASONS
+from plantsim.dispatch.reasons import FAILURE, GRID_OUTAGE, KEPT_FOR_OUTAGES, NO_REASON, REASONS
 from plantsim.network.state import State
 from plantsim.network.units import Service, UnitGroup
 from plantsim.simulation.clock import Clock
@@ -113,4 +113,5 @@ class UnitUse:
 
     def _show_cause(self) -> None:
         """The unit's own trouble comes before the grid's."""
-        self._unit["out_for"] = min(self._out_for, key=GRID_OUTAGE.__eq__, default=NO_REASON)
+        of_grid = GRID_OUTAGE, KEPT_FOR_OUTAGES
+        self._unit["out_for"] = min(self._out_for, key=of_grid.__contains__, default=NO_REASON)

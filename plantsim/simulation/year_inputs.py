@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 from functools import cached_property
+from statistics import fmean
 from typing import NamedTuple
 
+from plantsim.accounting.finance.operation import whole_years
 from plantsim.accounting.tariffs.tariff import Tariff
 from plantsim.common.fingerprint import fingerprint
 from plantsim.dispatch.handover import Handover
@@ -12,11 +14,15 @@ from plantsim.network.network import Network
 from plantsim.simulation.envelopes import envelope_of
 from plantsim.simulation.scenario import Scenario
 
+# Each change of fade costs an optimiser a new plan.
+PLANNED_FADE_YEARS = 5
+
 
 class Setting(NamedTuple):
-    """What a year meets from outside: its weather, and multiples of the scenario's prices."""
+    """What a year meets: its weather, the devices' fade, and multiples of the scenario's prices."""
 
     weather: int = 0
+    fade: tuple[float, ...] = ()
     electricity: float = 1.0
     bonus: float = 1.0
     fuel: float = 1.0
@@ -24,10 +30,11 @@ class Setting(NamedTuple):
     om: float = 1.0
 
 
-def setting_of(scenario: Scenario, year: int, made_kwh: float) -> Setting:
+def setting_of(scenario: Scenario, year: int, made_kwh: float, fade_years: int) -> Setting:
     """`year` counts from 1, and the units made `made_kwh` before it."""
-    finance, setting = scenario.finance, Setting(scenario.weather_of(year))
+    finance = scenario.finance
     assert finance
+    setting = Setting(scenario.weather_of(year), _fade(scenario, year, fade_years, finance.years))
     if finance.redispatch:
         rates = (
             finance.electricity_escalation,
@@ -36,11 +43,24 @@ def setting_of(scenario: Scenario, year: int, made_kwh: float) -> Setting:
             finance.carbon_escalation,
             finance.om_escalation,
         )
-        setting = Setting(setting.weather, *(float(finance.growth(rate)[year]) for rate in rates))
+        factors = (float(finance.growth(rate)[year]) for rate in rates)
+        setting = Setting(setting.weather, setting.fade, *factors)
     if not scenario.tariff.generation_bonus_per_kwh:
         return setting._replace(bonus=1.0)
     is_paid = finance.bonus_kwh_left(year, made_kwh, sum(scenario.plant.unit_kw)) > 0
     return setting._replace(bonus=setting.bonus * is_paid)
+
+
+def _fade(scenario: Scenario, year: int, fade_years: int, last_year: int) -> tuple[float, ...]:
+    """After the scenario's own run, each stretch of years has its mean. One holds whole runs."""
+    run_years = whole_years(scenario.timeline.hours) or 1
+    if year <= run_years:
+        return ()
+    stretch = run_years * max(fade_years // run_years, 1)
+    first = year - (year - run_years - 1) % stretch
+    years = range(first, min(first + stretch, last_year + 1))
+    shares = tuple(fmean(map(each.share_left, years)) for each in scenario.plant.devices)
+    return shares if min(shares) < 1 else ()
 
 
 class YearInputs:
@@ -48,16 +68,20 @@ class YearInputs:
 
     def __init__(self, scenario: Scenario, progress: Progress | None) -> None:
         self._scenario, self._progress = scenario, progress
-        self._networks: dict[int, Network] = {}
+        self._networks: dict[int, tuple[tuple[float, ...], Network]] = {}
         self._latest: tuple[Setting, DispatchInputs] | None = None
 
-    def network(self, weather: int = 0) -> Network:
-        """At the scenario's prices."""
-        if weather not in self._networks:
+    def network(self, setting: Setting) -> Network:
+        """At the scenario's prices. Only the latest fade is kept for each weather."""
+        weather, fade = setting.weather, setting.fade
+        if not (weather or fade) and "first" in vars(self):
+            return self.first.network
+        if weather not in self._networks or self._networks[weather][0] != fade:
             scenario = self._scenario.in_weather(weather)
             envelopes = [envelope_of(group, scenario.conditions) for group in scenario.plant.groups]
-            self._networks[weather] = scenario.plant.network(scenario.site, envelopes)
-        return self._networks[weather]
+            network = replace(scenario.plant, fade=fade).network(scenario.site, envelopes)
+            self._networks[weather] = fade, network
+        return self._networks[weather][1]
 
     @cached_property
     def first(self) -> DispatchInputs:
@@ -79,7 +103,7 @@ class YearInputs:
         return inputs
 
     def _built(self, setting: Setting, tariff: Tariff) -> DispatchInputs:
-        scenario, network = self._scenario, self.network(setting.weather)
+        scenario, network = self._scenario, self.network(setting)
         finance, fuel = scenario.finance, scenario.fuel.scaled(setting.fuel, carbon=setting.carbon)
         overhauls = tuple(
             setting.om * finance.overhaul_per_run_hour(group.machine.rated_kw) if finance else 0.0

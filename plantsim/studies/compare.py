@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from plantsim.accounting.accounts import unpriced_kwh
 from plantsim.common.arguments import check_progress
 from plantsim.common.errors import InputError
 from plantsim.dispatch.inputs import Progress
@@ -14,7 +15,7 @@ from plantsim.simulation.result import Run
 from plantsim.simulation.run import run_strategy
 from plantsim.simulation.scenario import Scenario
 from plantsim.simulation.simulator import Simulator
-from plantsim.simulation.summary import saving_after_overhauls
+from plantsim.simulation.summary import cost_with_overhauls, saving_after_overhauls
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,7 @@ class Comparison:
     def rows(self) -> list[dict[str, Any]]:
         """Each strategy's summary, with its saving as a share of the optimum's where known."""
         optimal = self.results.get("optimal")
-        most = saving_after_overhauls(optimal.summary) if optimal else 0.0
+        most = saving_after_overhauls(optimal.summary) if optimal and optimal.has_saving else 0.0
         summaries = [result.summary for result in self.results.values()]
         keys = dict.fromkeys(key for summary in summaries for key in summary)
         return [
@@ -45,14 +46,14 @@ class Comparison:
 
     @property
     def best(self) -> str:
-        """The strategy that leaves least unserved, and of those the one that saves most.
+        """The strategy that leaves least unserved without a price, and of those the cheapest.
 
-        Here and in the share of the optimum, a saving is less its `overhaul_accrual`.
+        Here and in the share of the optimum, `overhaul_accrual` counts as a cost.
         """
 
         def merit(name: str) -> tuple[float, float]:
             summary = self.results[name].summary
-            return -round(summary["unserved_kwh"], 3), round(saving_after_overhauls(summary), 6)
+            return -round(unpriced_kwh(summary), 3), -round(cost_with_overhauls(summary), 6)
 
         return max(self.results, key=merit)
 
@@ -105,7 +106,7 @@ def compare(
         if progress:
             progress(reached, 100 * len(names))
 
-    simulator = Simulator(scenario, report)
+    simulator = Simulator(scenario, report, chosen)
 
     for name, strategy in zip(names, chosen, strict=True):
         results[name] = run_strategy(simulator, strategy).with_tables(simulator.inputs)

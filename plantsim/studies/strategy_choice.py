@@ -16,13 +16,14 @@ from plantsim.simulation.result import Run
 from plantsim.simulation.run import run_strategy
 from plantsim.simulation.scenario import Scenario
 from plantsim.simulation.simulator import Simulator
-from plantsim.simulation.summary import BilledRun, saving_after_overhauls
+from plantsim.simulation.summary import BilledRun, cost_with_overhauls, worth
 
 ECONOMIC = "economic"
 # None needs foresight, so a real controller can follow each. The simplest come first.
 USUAL_STRATEGIES = ("follow-heat", "follow-electric", "base-load", ECONOMIC)
 # A gain is worth telling if it is this share of the better saving, and that of the baseline's cost.
 MUCH_OF_SAVING, MUCH_OF_COST = 0.2, 0.005
+MUCH_OF_OWN_COST = 0.05  # where there is no saving
 
 
 def has_strategy(scenario: Scenario) -> bool:
@@ -42,7 +43,8 @@ def best_run(scenario: Scenario, strategies: Iterable[str]) -> BilledRun:
     A life takes up to twenty runs, and is seldom better than its first year repeated. So it is
     simulated only for strategies whose first year promises more than the best life so far.
     """
-    simulator, promises = Simulator(scenario), dict[tuple[float, float], str]()
+    strategies = tuple(strategies)
+    simulator, promises = Simulator(scenario, None, strategies), dict[tuple[float, float], str]()
     for name in strategies:
         promises.setdefault(_merit(_without_life(simulator, name)), name)
     leader, *others = sorted(promises, reverse=True)
@@ -54,7 +56,7 @@ def best_run(scenario: Scenario, strategies: Iterable[str]) -> BilledRun:
 
 
 def _merit(run: BilledRun) -> tuple[float, float]:
-    return -_shed_kwh(run), round(run.summary["npv"], 2)
+    return -_shed_kwh(run), round(worth(run.summary), 2)
 
 
 def _without_life(simulator: Simulator, strategy: str) -> BilledRun:
@@ -80,14 +82,23 @@ def _advice(simulator: Simulator, run: BilledRun) -> str:
     if name in (ECONOMIC, "rolling", "optimal") or ECONOMIC not in usual_strategies(scenario):
         return ""
     rival = _without_life(simulator, ECONOMIC)
-    ours, theirs = (saving_after_overhauls(each.summary) for each in (run, rival))
-    much = max(MUCH_OF_SAVING * abs(theirs), MUCH_OF_COST * abs(run.summary["baseline_cost"]), 0.5)
-    is_better = theirs - ours > much and rival.summary["saving"] > run.summary["saving"]
+    ours, theirs = run.summary, rival.summary
+    if ours["saving"] is None:
+        much = MUCH_OF_OWN_COST * abs(ours["operating_cost"])
+        verb, key = "cost", "operating_cost"
+    else:
+        saving = theirs["baseline_cost"] - cost_with_overhauls(theirs)
+        much = max(MUCH_OF_SAVING * abs(saving), MUCH_OF_COST * abs(ours["baseline_cost"]))
+        verb, key = "save", "saving"
+    gain = cost_with_overhauls(ours) - cost_with_overhauls(theirs)
+    is_better = gain > max(much, 0.5) and theirs["operating_cost"] < ours["operating_cost"]
     if not is_better or _shed_kwh(rival) > _shed_kwh(run):
         return ""
+    if "baseline_strategy" in ours:  # under economic, the baseline might cost less too
+        verb, key = "cost", "operating_cost"
     return (
-        f"The strategy economic would save {money(rival.summary['saving'])} in this run, where "
-        f'{name} saves {money(run.summary["saving"])}. Set dispatch.strategy = "economic", or '
+        f"The strategy economic would {verb} {money(theirs[key])} in this run, where "
+        f'{name} {verb}s {money(ours[key])}. Set dispatch.strategy = "economic", or '
         "compare the strategies."
     )
 

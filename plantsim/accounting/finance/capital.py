@@ -15,16 +15,29 @@ class Purchase(NamedTuple):
 
 @dataclass(frozen=True)
 class PlantSize:
-    """What is bought: the rated power of each unit, and the devices."""
+    """The rated power of each unit, and the devices that are bought."""
 
     unit_kw: tuple[float, ...]
     devices: tuple[Purchase, ...] = ()
     hours_since_overhaul: tuple[float, ...] = field(default=(), compare=False)
     """Of each unit, or none if all are new."""
+    existing: tuple[int, ...] = ()
+    """The places of the units that the site already has."""
+    is_chp_alone: bool = field(default=True, compare=False)
+    """Whether all that it adds to the site's power comes from new units."""
 
     @property
     def total_kw(self) -> float:
-        return float(sum(self.unit_kw))
+        """Of the units that are bought."""
+        return float(sum(kw for unit, kw in enumerate(self.unit_kw) if unit not in self.existing))
+
+    @property
+    def baseline(self) -> "PlantSize":
+        ages = self.hours_since_overhaul
+        return PlantSize(
+            tuple(self.unit_kw[unit] for unit in self.existing),
+            hours_since_overhaul=tuple(ages[unit] for unit in self.existing if ages),
+        )
 
 
 @dataclass(frozen=True)

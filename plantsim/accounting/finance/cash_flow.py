@@ -35,9 +35,14 @@ FIGURES = (
     "co2_cost_per_tonne",
     "simulated_years",
 )
+COST_FIGURES = ("present_cost", "annual_cost", "cost_per_kwh_served")
 SAVINGS = ("electricity_saving", "generation_bonus", "fuel_saving", "carbon_saving")
 UPKEEP = ("variable_om", "fixed_om", "overhauls", "replacements")
 _COUNTED = ("starts", "failures", "chp_power_kwh", "chp_fuel_lhv_kwh", "unserved_kwh")
+_SEVERAL_RATES = (
+    "The cash flow changes sign more than once and has several rates of return. "
+    "The highest is given: judge by the NPV."
+)
 
 
 @dataclass(frozen=True)
@@ -62,7 +67,8 @@ def appraise(
     if offered > capital:
         warnings.append(f"The grants exceed the capital cost, so {capital:,.0f} is counted.")
     flows = _cash_flows(finance, plant, years, capital, min(offered, capital))
-    unpaid = _by_year(years, "generation_bonus") * (1 - _bonus_shares(finance, plant, years))
+    earned, paid = _added_bonus(finance, plant, years)
+    unpaid = earned - paid
     operation = {
         "saving": _by_year(years, "saving") - unpaid,
         "run_hours": np.array([0.0, *(sum(year.run_hours) for year in years)]),
@@ -76,13 +82,10 @@ def appraise(
         )
     rates = break_even_rates(flows["net"])
     if len(rates) > 1 and rates[1] >= 0:
-        warnings.append(
-            "The cash flow changes sign more than once and has several rates of return. "
-            "The highest is given: judge by the NPV."
-        )
+        warnings.append(_SEVERAL_RATES)
     if unpaid[1]:
         warnings.append(
-            f"The first year's bill has a generation bonus of {years[0].generation_bonus:,.0f}, "
+            f"The first year's bill has a generation bonus of {earned[1]:,.0f}, "
             f"and dispatch counts on all of it. {unpaid[1]:,.0f} of that is over the cap, and is "
             "left out of annual_saving and the cash flow."
         )
@@ -94,11 +97,37 @@ def appraise(
         "irr": rates[0] if rates else None,
         "payback_years": payback_years(flows["net"]),
         "discounted_payback_years": payback_years(flows["discounted"]),
-        "electricity_cost_per_kwh": _electricity_cost(finance, years, flows),
+        "electricity_cost_per_kwh": (
+            _electricity_cost(finance, years, flows) if plant.is_chp_alone else None
+        ),
         "co2_cost_per_tonne": _co2_cost(finance, years, flows),
         "simulated_years": len({year.simulated_in_year for year in years}),
     }
     return Appraisal(summary, cashflow, warnings, list(_notes(finance, first)))
+
+
+def appraise_costs(
+    finance: Finance, plant: PlantSize, run: Operation, life: Sequence[Operation] = ()
+) -> Appraisal:
+    """What the site pays in all. The operations are against no baseline, and so is the cash flow.
+
+    annual cost = present cost / present value of 1 a year
+    cost per kWh served = present cost / present value of the electric load that is served
+    """
+    found = appraise(finance, plant, run, life)
+    names = {name: name.removesuffix("_saving") for name in SAVINGS}
+    cashflow = found.cashflow.assign(saving=0.0 - found.cashflow["saving"])
+    cashflow = cashflow.rename(columns=names | {"saving": "operating_cost"})
+    kept = {key: found.summary[key] for key in ("capital_cost", "simulated_years")}
+    summary = dict.fromkeys([*found.summary, *COST_FIGURES]) | kept
+    if (npv := found.summary["npv"]) is not None:
+        years = life or [run.per_year(years_in_run(run.hours))] * finance.years
+        kwh = present_value(_by_year(years, "served_kwh"), finance.discount_rate)
+        annuity = present_value(finance.growth(0.0), finance.discount_rate)
+        figures = 0.0 - npv, 0.0 - npv / annuity, 0.0 - npv / kwh if kwh > 1e-6 else None
+        summary |= zip(COST_FIGURES, figures, strict=True)
+    warnings = [text for text in found.warnings if text != _SEVERAL_RATES]
+    return Appraisal(summary, cashflow, warnings, found.notes)
 
 
 def _length_warnings(hours: float) -> Iterator[str]:
@@ -144,7 +173,10 @@ def _cash_flows(
 ) -> dict[str, Floats]:
     """Money in is positive. The columns up to `tax_credit` add up to `net`."""
     only_in, growth = np.eye(finance.years + 1), finance.growth
-    om_growth, bonus = growth(finance.om_escalation), _by_year(years, "generation_bonus")
+    om_growth, (earned, paid) = growth(finance.om_escalation), _added_bonus(finance, plant, years)
+    overhauls = _overhaul_costs(finance, plant, years)
+    if theirs := _baseline_years(years):
+        overhauls -= _overhaul_costs(finance, plant.baseline, theirs)
     fixed_om = finance.fixed_om_per_year + finance.fixed_om_per_kw_year * plant.total_kw
     replacements = np.zeros(finance.years + 1)
     for each in finance.replacements:
@@ -153,16 +185,14 @@ def _cash_flows(
         "capital": -capital * only_in[0],
         "grant": grant * only_in[0],
         "avoided_capital": finance.avoided_capital * only_in[finance.avoided_capital_year],
-        "electricity_saving": (_by_year(years, "electricity_saving") - bonus)
+        "electricity_saving": (_by_year(years, "electricity_saving") - earned)
         * growth(finance.electricity_escalation),
-        "generation_bonus": bonus
-        * _bonus_shares(finance, plant, years)
-        * growth(finance.generation_bonus_escalation),
+        "generation_bonus": paid * growth(finance.generation_bonus_escalation),
         "fuel_saving": _by_year(years, "fuel_saving") * growth(finance.fuel_escalation),
         "carbon_saving": _by_year(years, "carbon_saving") * growth(finance.carbon_escalation),
         "variable_om": -_by_year(years, "om_cost") * om_growth,
         "fixed_om": -fixed_om * om_growth,
-        "overhauls": -_overhaul_costs(finance, plant, years) * om_growth,
+        "overhauls": -overhauls * om_growth,
         "replacements": -replacements * om_growth,
     }
     basis = capital - grant
@@ -197,6 +227,21 @@ def _written_off(finance: Finance, bought_in: int) -> Floats:
     return shares
 
 
+def _baseline_years(years: Sequence[Operation]) -> list[Operation]:
+    return [year.baseline for year in years if year.baseline]
+
+
+def _added_bonus(finance: Finance, plant: PlantSize, years: Sequence[Operation]) -> Floats:
+    """Two rows: the bonus that the plant adds to the bills, and what is paid of that."""
+
+    def own(size: PlantSize, operations: Sequence[Operation]) -> Floats:
+        earned = _by_year(operations, "generation_bonus")
+        return np.array([earned, earned * _bonus_shares(finance, size, operations)])
+
+    theirs = _baseline_years(years)
+    return own(plant, years) - (own(plant.baseline, theirs) if theirs else 0.0)
+
+
 def _bonus_shares(finance: Finance, plant: PlantSize, years: Sequence[Operation]) -> Floats:
     """The share of each year's generation bonus that its term and caps let be paid."""
     shares, made_kwh = np.ones(finance.years + 1), 0.0
@@ -206,7 +251,7 @@ def _bonus_shares(finance: Finance, plant: PlantSize, years: Sequence[Operation]
     )
     for number, year in enumerate(years, 1):
         if year.generation_bonus:
-            left_kwh = finance.bonus_kwh_left(number, made_kwh, plant.total_kw)
+            left_kwh = finance.bonus_kwh_left(number, made_kwh, sum(plant.unit_kw))
             earned = abs(year.generation_bonus) * growth[number]
             shares[number] = min(1, left_kwh / year.chp_power_kwh, (cap or earned) / earned)
         made_kwh += year.chp_power_kwh

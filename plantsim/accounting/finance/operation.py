@@ -26,14 +26,19 @@ class Operation:
     run_hours: tuple[float, ...] = ()
     """Of each unit."""
     generation_bonus: float = 0.0
-    """A part of `electricity_saving`, before its term and cap."""
+    """The plant's own, before its term and cap. Less the baseline's, it is a part of
+    `electricity_saving`."""
     chp_fuel_lhv_kwh: float = 0.0
     unserved_kwh: float = 0.0
+    served_kwh: float = 0.0
+    """Of the electric load."""
     starts: float = 0.0
     failures: float = 0.0
     overhauls: tuple[float | None, ...] = ()
     """Of each unit, if they were simulated. Otherwise they follow from its run hours."""
     simulated_in_year: int = 1
+    baseline: "Operation | None" = None
+    """What the existing units do without the plant: for their overhauls and their bonus."""
 
     @property
     def saving(self) -> float:
@@ -45,7 +50,12 @@ class Operation:
             for field in fields(self)
             if field.type is float
         }
-        return replace(self, **totals, run_hours=tuple(each / years for each in self.run_hours))
+        return replace(
+            self,
+            **totals,
+            run_hours=tuple(each / years for each in self.run_hours),
+            baseline=self.baseline and self.baseline.per_year(years),
+        )
 
 
 def whole_years(hours: float) -> int:

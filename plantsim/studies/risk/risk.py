@@ -88,7 +88,7 @@ def risk(
             *central.summary["notes"],
         ],
         "warnings": [
-            *(text for text in known if not text.startswith(ONE_DRAW)),
+            *(text for text in known if ONE_DRAW not in text),
             *cases.failure_warnings(outcomes),
             *cases.case_warnings(outcomes, known=known),
         ],
