@@ -1,7 +1,7 @@
 """The one accountant: a run's flows as energy, money and emissions, month by month."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 
 from plantsim.accounting.finance.operation import Operation
 from plantsim.accounting.fuel import FuelTerms
+from plantsim.accounting.fuel_use import FuelUse, fuel_use
 from plantsim.accounting.tariffs.tariff import COSTS, Bill, Tariff
 from plantsim.common.arrays import Floats
 from plantsim.common.timeline import Timeline
 from plantsim.network.columns import output_name
 from plantsim.network.network import Network
-from plantsim.network.parts import HEAT, Converter, Storage
+from plantsim.network.parts import HEAT, Burns, Converter, Storage
 from plantsim.network.units import UnitGroup
 
 ELECTRICITY_COSTS = {
@@ -26,7 +27,14 @@ ELECTRICITY_COSTS = {
 }
 CREDITS = {"export_revenue": "export", "generation_bonus": "generation_bonus"}
 FUEL_COSTS = ("chp_fuel_cost", "boiler_fuel_cost", "fuel_fixed_cost")
-OPERATING_COSTS = ("electricity_cost", *FUEL_COSTS, "carbon_cost", "om_cost", "start_cost")
+OPERATING_COSTS = (
+    "electricity_cost",
+    *FUEL_COSTS,
+    "carbon_cost",
+    "om_cost",
+    "start_cost",
+    "lost_load_cost",
+)
 BASELINE_KEYS = (
     "electricity_cost",
     "chp_fuel_cost",
@@ -35,6 +43,7 @@ BASELINE_KEYS = (
     "carbon_cost",
     "om_cost",
     "start_cost",
+    "lost_load_cost",
     "grid_import_kwh",
     "chp_fuel_lhv_kwh",
     "boiler_fuel_lhv_kwh",
@@ -61,6 +70,8 @@ class UnitActivity:
     power_kw: Floats
     run_hours: Floats
     starts: NDArray[Any]
+    own_fuel_lhv_kw: Mapping[Burns | str, Floats] = field(default_factory=dict)
+    """In each step, what the kinds with a fuel of their own burn, by `UnitGroup.burns`."""
 
     def weighted(self, table: NDArray[Any], key: str) -> Floats:
         """The sum over the units, each times a setting of its group. None counts as NaN."""
@@ -90,6 +101,15 @@ def unpriced_kwh(totals: Mapping[str, float]) -> float:
     return totals["unserved_kwh"] - priced_kwh
 
 
+def lost_load_per_hour(network: Network, flows: Mapping[str, Floats]) -> Floats:
+    costs = (
+        bus.unserved_price * flows[f"unserved_{bus.name}_kw"]
+        for bus in network.load_buses
+        if bus.unserved_price
+    )
+    return sum(costs, np.zeros(network.timeline.steps))
+
+
 @dataclass(frozen=True, eq=False)
 class Accountant:
     timeline: Timeline
@@ -109,21 +129,24 @@ class Accountant:
             installed_kw=sum(group.machine.rated_kw for group in units.groups),
         )
         billed = dict(zip((*COSTS, "total"), bill.monthly.to_numpy().T, strict=True))
-        columns = self._energy(network, flows) | {
+        burnt = fuel_use(self.fuel, network, flows, units.own_fuel_lhv_kw)
+        columns = self._energy(network, flows, burnt) | {
             "run_hours": self.timeline.sum_by_month(units.run_hours.sum(axis=0)),
             "starts": self.timeline.sum_by_month(units.starts.sum(axis=0)),
         }
         columns |= {key: billed[part] for key, part in ELECTRICITY_COSTS.items()}
         columns |= {key: 0.0 - billed[part] for key, part in CREDITS.items()}
         columns["electricity_cost"] = billed["total"]
-        columns |= self._running_costs(network, flows, units)
+        columns |= self._running_costs(network, flows, units, burnt)
         columns["operating_cost"] = np.sum([columns[key] for key in OPERATING_COSTS], axis=0)
-        return Accounts(columns | self._emitted(network, flows, units), bill)
+        return Accounts(columns | self._emitted(network, flows, units, burnt), bill)
 
     def _by_month(self, per_hour: Floats) -> Floats:
         return self.timeline.sum_by_month(per_hour) * self.timeline.step_hours
 
-    def _energy(self, network: Network, flows: Mapping[str, Floats]) -> dict[str, Floats]:
+    def _energy(
+        self, network: Network, flows: Mapping[str, Floats], burnt: FuelUse
+    ) -> dict[str, Floats]:
         kwh = {f"{key}h": self._by_month(kw) for key, kw in flows.items() if key.endswith("_kw")}
         stored = sum(
             kwh[f"{part.name}_charge_kwh"]
@@ -132,10 +155,10 @@ class Accountant:
             for part in network.parts
             if isinstance(part, Storage) and part.bus == HEAT
         )
-        unserved = [kwh[f"unserved_{bus.name}_kwh"] for bus in network.buses]
+        unserved = [kwh[f"unserved_{bus.name}_kwh"] for bus in network.load_buses]
         return kwh | {
-            "chp_fuel_hhv_kwh": kwh["chp_fuel_lhv_kwh"] * self.fuel.chp_fuel.hhv_per_lhv,
-            "boiler_fuel_hhv_kwh": kwh["boiler_fuel_lhv_kwh"] * self.fuel.boiler_fuel.hhv_per_lhv,
+            "chp_fuel_hhv_kwh": self._by_month(burnt.chp_hhv_kw),
+            "boiler_fuel_hhv_kwh": self._by_month(burnt.boiler_hhv_kw),
             "useful_heat_kwh": kwh["chp_heat_kwh"] - kwh["heat_dumped_kwh"] - stored,
             "unserved_kwh": np.sum(unserved, axis=0),
         }
@@ -156,7 +179,7 @@ class Accountant:
         return self.timeline.sum_by_month(drawn_kwh) * store.discharge_efficiency
 
     def _running_costs(
-        self, network: Network, flows: Mapping[str, Floats], units: UnitActivity
+        self, network: Network, flows: Mapping[str, Floats], units: UnitActivity, burnt: FuelUse
     ) -> dict[str, Floats]:
         fuel, timeline = self.fuel, self.timeline
         fixed = fuel.fixed_per_month + (fuel.chp_fixed_per_month if units.groups else 0.0)
@@ -165,27 +188,22 @@ class Accountant:
             part.om_per_kwh * flows[output_name(part)] for part in network.parts if part.om_per_kwh
         )
         return {
-            "chp_fuel_cost": self._by_month(flows["chp_fuel_lhv_kw"] * fuel.chp_price_lhv),
-            "boiler_fuel_cost": self._by_month(flows["boiler_fuel_lhv_kw"] * fuel.boiler_price_lhv),
+            "chp_fuel_cost": self._by_month(burnt.chp_cost),
+            "boiler_fuel_cost": self._by_month(burnt.boiler_cost),
             "fuel_fixed_cost": fixed * timeline.month_coverage,
-            "carbon_cost": self._by_month(self._site_co2_kg_per_hour(flows) * carbon_per_kg),
+            "carbon_cost": self._by_month(burnt.co2_kg * carbon_per_kg),
             "om_cost": self._by_month(om_per_hour)
             + timeline.sum_by_month(units.weighted(units.run_hours, "om_per_run_hour")),
             "start_cost": timeline.sum_by_month(units.weighted(units.starts, "start_cost")),
+            "lost_load_cost": self._by_month(lost_load_per_hour(network, flows)),
         }
 
-    def _site_co2_kg_per_hour(self, flows: Mapping[str, Floats]) -> Floats:
-        return (
-            flows["chp_fuel_lhv_kw"] * self.fuel.chp_co2_kg_per_kwh_lhv
-            + flows["boiler_fuel_lhv_kw"] * self.fuel.boiler_co2_kg_per_kwh_lhv
-        )
-
     def _emitted(
-        self, network: Network, flows: Mapping[str, Floats], units: UnitActivity
+        self, network: Network, flows: Mapping[str, Floats], units: UnitActivity, burnt: FuelUse
     ) -> dict[str, Floats]:
         net_import_kw = flows["grid_import_kw"] - flows["grid_export_kw"]
         grid_co2 = self.emissions.grid_co2_kg_per_kwh
-        site_kg = self._by_month(self._site_co2_kg_per_hour(flows))
+        site_kg = self._by_month(burnt.co2_kg)
         grid_kg = self._by_month(net_import_kw * (0.0 if grid_co2 is None else grid_co2))
         chp_nox = units.weighted(units.power_kw, "nox_g_per_mwh")
         other_nox = net_import_kw * (self.emissions.grid_nox_g_per_mwh or 0.0)
@@ -193,6 +211,7 @@ class Accountant:
             if isinstance(part, Converter) and part.nox_g_per_mwh != 0:
                 other_nox += flows[output_name(part)] * (part.nox_g_per_mwh or np.nan)
         return {
+            **{key: self._by_month(kg) for key, kg in burnt.gas_co2_kg.items()},
             "site_co2_kg": site_kg,
             "co2_kg": site_kg + grid_kg,
             "chp_nox_kg": self._by_month(chp_nox) / 1e6,

@@ -42,6 +42,9 @@ FLOW_COLOURS = {
     "cold_store": "#6699cc",
     "unserved": "#332288",
     "fuel": "#e69f00",
+    "battery": "#cc79a7",
+    "gas_supply": "#999933",
+    "holder": "#44aa99",
     "load": INK,
 }
 

@@ -22,8 +22,9 @@ class DispatchInputs:
     tariff: Tariff
     prices: Prices
     """The tariff's, at the margin of the site's own use."""
-    fuel_price_lhv: Mapping[Burns, Floats]
-    """Per kWh in each step, the carbon price included."""
+    fuel_price_lhv: Mapping[Burns | str, Floats]
+    """Per kWh in each step, the carbon price included. A limited gas has none, as its flare
+    emits as much as its use. Units with a fuel of their own are under `UnitGroup.burns`."""
     overhaul_per_run_hour: tuple[float, ...]
     """For each group. It is in no bill of the run, but the optimisers weigh it as O&M."""
     progress: Progress | None = None
@@ -34,6 +35,12 @@ class DispatchInputs:
     def elapsed_steps(self) -> int:
         """Of the life, before this run's step 0."""
         return self.handover.elapsed_steps if self.handover else 0
+
+    @property
+    def group_fuel_price_lhv(self) -> tuple[Floats, ...]:
+        """For each group. It is zero for one that draws on the limited gas."""
+        network = self.network
+        return tuple(network.fuel_price_of(each, self.fuel_price_lhv) for each in network.groups)
 
     def from_handover(self, handover: Handover) -> "DispatchInputs":
         later = replace(self, handover=handover)

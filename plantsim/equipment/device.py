@@ -11,6 +11,7 @@ from plantsim.common.arrays import Floats
 from plantsim.common.formats import amount
 from plantsim.common.timeline import Timeline
 from plantsim.machines.base import Conditions
+from plantsim.network.network import Network
 from plantsim.network.parts import Burns, Bus, Part
 from plantsim.readers.checking import Section
 from plantsim.readers.series_spec import Kind
@@ -25,6 +26,7 @@ class Loads:
     heat_kw: Floats
     cooling_kw: Floats
     critical_kw: Floats
+    lost_load_per_kwh: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,8 @@ class Site:
     fuels: Mapping[Burns, Fuel]
     series: Mapping[str, Floats] = field(default_factory=dict)
     """The devices' own series on the timeline, by their dotted keys."""
+    has_boiler_price: bool = False
+    """Whether the boiler buys its own fuel, and so leaves a limited gas to the units."""
 
 
 class Size(NamedTuple):
@@ -62,6 +66,8 @@ class Device(Section):
     title: ClassVar[str]
     """As it stands within a sentence."""
     size: ClassVar[Size | None] = None
+    other_prices: ClassVar[Mapping[str, str]] = {}
+    """Further keys of [finance], each with the key of its own table that it multiplies."""
     in_baseline: ClassVar[bool] = False
     aids_units: ClassVar[bool] = False
     """Whether it only puts the units' heat to use, so that its cost is one of their power."""
@@ -79,6 +85,10 @@ class Device(Section):
     def share_left(self, year: int) -> float:
         """Of its output or capacity, in a year of the project from 1. `parts` has it new."""
         return 1.0
+
+    def amended(self, network: Network, site: Site) -> Network:
+        """The network of all devices' parts, with what this one changes in the whole."""
+        return network
 
     def notes(self, site: Site, *, is_given: bool) -> Iterable[str]:
         """What the user should know. `is_given` says whether the scenario has its table."""

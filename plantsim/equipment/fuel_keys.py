@@ -1,4 +1,4 @@
-"""The scenario's fuel keys, in [fuel] and, where the boiler's differ, in [boiler]."""
+"""The keys that name and price a fuel: in [fuel], and wherever something else is burnt."""
 
 from typing import Annotated, Self
 
@@ -6,10 +6,9 @@ from pydantic import Field, model_validator
 
 from plantsim.common.arrays import Floats
 from plantsim.common.conversions import KWH_PER_MMBTU, KWH_PER_THERM
-from plantsim.machines.condition_keys import GasPressure
-from plantsim.readers.checking import NonNegative, Number, Section
+from plantsim.readers.checking import Number, Section
 from plantsim.readers.series_spec import SeriesSpec
-from plantsim.thermo.fuels import Fuel, blend, named_fuel
+from plantsim.thermo.fuels import DIESEL, DIESEL_KWH_LHV_PER_LITRE, Fuel, blend, named_fuel
 
 # Gas is traded by its higher heating value, so that is what an MMBtu or a therm measures.
 _KWH_HHV_PER_UNIT = {
@@ -17,7 +16,7 @@ _KWH_HHV_PER_UNIT = {
     "price_per_mmbtu": KWH_PER_MMBTU,
     "price_per_therm": KWH_PER_THERM,
 }
-PRICE_KEYS = ("price_per_kwh_lhv", *_KWH_HHV_PER_UNIT)
+PRICE_KEYS = ("price_per_kwh_lhv", *_KWH_HHV_PER_UNIT, "price_per_litre")
 
 
 class FuelPricing(Section):
@@ -27,13 +26,15 @@ class FuelPricing(Section):
     price_per_kwh_hhv: SeriesSpec | None = None
     price_per_mmbtu: SeriesSpec | None = None
     price_per_therm: SeriesSpec | None = None
+    price_per_litre: SeriesSpec | None = None
     co2_kg_per_kwh_lhv: Annotated[Number, Field(ge=-2, le=2)] | None = None
 
     @model_validator(mode="after")
     def _names_one_fuel(self) -> Self:
         self.one_of("type", "composition")
         self.one_of(*PRICE_KEYS)
-        self.fuel()
+        if self.fuel() != DIESEL and self.price_per_litre is not None:
+            raise ValueError('price_per_litre is for type = "diesel". Set that, or another price')
         return self
 
     @property
@@ -47,15 +48,15 @@ class FuelPricing(Section):
 
     def per_kwh_lhv(self, price: Floats, fuel: Fuel) -> Floats:
         """This table's price, converted from the unit of its key."""
+        if self.price_key == "price_per_litre":
+            return price / DIESEL_KWH_LHV_PER_LITRE
         if self.price_key not in _KWH_HHV_PER_UNIT:
             return price
         return price / _KWH_HHV_PER_UNIT[self.price_key] * fuel.hhv_per_lhv
 
 
-class FuelSection(FuelPricing):
-    supply_kpa: GasPressure | None = None
-    fixed_per_month: Annotated[NonNegative, Field(le=1e9)] = 0.0
-    chp_fixed_per_month: Annotated[NonNegative, Field(le=1e9)] = 0.0
+class BoughtFuel(FuelPricing):
+    """A table that must have a price."""
 
     @model_validator(mode="after")
     def _has_a_price(self) -> Self:

@@ -1,13 +1,15 @@
 """The grid connection. Its prices are the tariff's, whose keys share its table."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from plantsim.common.style import FLOW_COLOURS
 from plantsim.equipment.device import Device, Site, limit_words, unlimited_if_absent
-from plantsim.network.parts import POWER, Part, Sink, Source
+from plantsim.network.network import Network
+from plantsim.network.parts import POWER, Part, Sink, Source, Storage
 from plantsim.readers.checking import Amount, Interval
 from plantsim.readers.periods import Hours, Period
 
@@ -15,6 +17,7 @@ from plantsim.readers.periods import Hours, Period
 class Grid(Device):
     table, title, in_baseline = "grid", "grid", True
 
+    connected: StrictBool = True
     import_limit_kw: Amount | None = None
     export_limit_kw: Amount | None = None
     outages: list[Period] = Field(default=[])
@@ -40,12 +43,24 @@ class Grid(Device):
                 label=f"Grid {way}",
                 colour=colour,
                 bus=POWER,
-                most_kw=unlimited_if_absent(limit_kw),
+                most_kw=unlimited_if_absent(limit_kw) if self.connected else 0.0,
                 is_metered=True,
                 needs_grid=True,
             )
 
+    def amended(self, network: Network, site: Site) -> Network:
+        if self.connected:
+            return network
+        # With no grid there is no outage to keep a reserve for, and no import to shave.
+        parts = (
+            replace(each, reserve_kwh=0.0, peak_kw=None) if isinstance(each, Storage) else each
+            for each in network.parts
+        )
+        return replace(network, parts=tuple(parts), is_off_grid=True)
+
     def description(self, site: Site) -> str:
+        if not self.connected:
+            return "none: the site is off grid"
         return (
             f"import {limit_words(self.import_limit_kw)}; "
             f"export {limit_words(self.export_limit_kw)}"

@@ -31,12 +31,12 @@ class LoadBank(Device):
         return False
 
     def description(self, site: Site) -> str:
-        return f"{limit_words(self.capacity_kw)}; used only in a grid outage"
+        return f"{limit_words(self.capacity_kw)}; used only with no grid"
 
 
 def with_load_bank(groups: Sequence[UnitGroup], devices: Sequence[Device]) -> tuple[Device, ...]:
     """A plant that will run as an island gets one without a limit, unless it has its own."""
-    can_fail = any(isinstance(each, Grid) and each.can_fail for each in devices)
-    is_needed = can_fail and any(group.can_island for group in groups)
+    grid = next(each for each in devices if isinstance(each, Grid))
+    is_needed = any(not grid.connected or (grid.can_fail and each.can_island) for each in groups)
     has_one = any(isinstance(each, LoadBank) for each in devices)
     return (*devices, LoadBank()) if is_needed and not has_one else tuple(devices)

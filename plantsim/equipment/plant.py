@@ -6,14 +6,17 @@ from typing import TypeVar
 
 from plantsim.common.arrays import Floats
 from plantsim.equipment.absorption_chiller import AbsorptionChiller
+from plantsim.equipment.battery import Battery
 from plantsim.equipment.boiler import Boiler
 from plantsim.equipment.chiller import Chiller
 from plantsim.equipment.device import Device, Site, Size
+from plantsim.equipment.gas_supply import GasSupply
 from plantsim.equipment.grid import Grid
 from plantsim.equipment.heat_pump import HeatPump
 from plantsim.equipment.heat_store import HeatStore
 from plantsim.equipment.load_bank import LoadBank
 from plantsim.equipment.pv import Pv
+from plantsim.equipment.reserve import OperatingReserve
 from plantsim.machines.envelope import Envelope
 from plantsim.network.network import Network
 from plantsim.network.parts import COOLING, HEAT, POWER, Bus, Part, Storage
@@ -27,7 +30,10 @@ DEVICES: list[type[Device]] = [
     HeatStore,
     AbsorptionChiller,
     Chiller,
+    Battery,
     LoadBank,
+    OperatingReserve,
+    GasSupply,
 ]
 """In the order of their result columns, which is also that of parts with the same role."""
 
@@ -80,7 +86,13 @@ class Plant:
     def network(self, site: Site, envelopes: Sequence[Envelope]) -> Network:
         loads, shares = site.loads, self.fade or (1.0,) * len(self.devices)
         pieces = [
-            Bus(POWER, "Electricity", loads.electric_kw, loads.critical_kw),
+            Bus(
+                POWER,
+                "Electricity",
+                loads.electric_kw,
+                loads.critical_kw,
+                unserved_price=loads.lost_load_per_kwh,
+            ),
             Bus(HEAT, "Heat", loads.heat_kw, spills=True),
             Bus(COOLING, "Cooling", loads.cooling_kw),
             *(
@@ -89,19 +101,21 @@ class Plant:
                 for piece in device.parts(site)
             ),
         ]
-        return Network(
+        network = Network(
             site.timeline,
             tuple(piece for piece in pieces if isinstance(piece, Bus)),
             tuple(piece for piece in pieces if isinstance(piece, Part)),
             self.groups,
             tuple(envelopes),
         )
+        for device in self.devices:
+            network = device.amended(network, site)
+        return network
 
 
 def _faded(part: Part, share: float) -> Part:
     """A store keeps its power, and loses capacity."""
     if isinstance(part, Storage):
-        return replace(
-            part, capacity_kwh=share * part.capacity_kwh, initial_kwh=share * part.initial_kwh
-        )
+        keys = ("capacity_kwh", "initial_kwh", "least_kwh", "reserve_kwh")
+        return replace(part, **{key: share * getattr(part, key) for key in keys})
     return replace(part, most_kw=share * part.most_kw)

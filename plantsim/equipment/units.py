@@ -8,6 +8,7 @@ from pydantic import Field, StrictBool, field_validator, model_validator
 
 from plantsim.common.limits import MAX_UNITS
 from plantsim.common.timeline import Timeline
+from plantsim.equipment.fuel_keys import BoughtFuel
 from plantsim.machines.base import Machine
 from plantsim.machines.loading import build_machine, shared_machine
 from plantsim.network.units import Service, UnitGroup
@@ -28,6 +29,7 @@ class UnitSection(Section):
     name: str | None = None
     count: Annotated[Count, Field(le=MAX_UNITS)] = 1
     existing: StrictBool = False
+    fuel: BoughtFuel | None = None
     min_load: Fraction = 0.0
     min_up_hours: Hours = 0.0
     min_down_hours: Hours = 0.0

@@ -1,7 +1,7 @@
 """The result columns of a network, and the rows in which a kernel records them."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,12 +9,25 @@ from plantsim.common.arrays import Floats
 from plantsim.common.compiled import kernel
 from plantsim.common.style import FLOW_COLOURS
 from plantsim.network.balance import level_after
-from plantsim.network.network import STORE, Network, is_dump, role_of
-from plantsim.network.parts import HEAT, POWER, Burns, Bus, Converter, Part, Sink, Source, Storage
+from plantsim.network.network import FREE, STORE, Network, is_dump, role_of
+from plantsim.network.parts import (
+    GAS,
+    HEAT,
+    POWER,
+    Burns,
+    Bus,
+    Converter,
+    Part,
+    Sink,
+    Source,
+    Storage,
+)
+from plantsim.network.reserve import reserve_shortfall_kw
 from plantsim.network.state import ROUNDING_KW, State, cleaned, value_at
 
 SUPPLY, USE = 1, -1
-_CHP_POWER, _CHP_HEAT, _AUXILIARY, _UNSERVED_CRITICAL, _PICKED_UP, IMPORT_ROW, _FIRST_BUS = range(7)
+_CHP_POWER, _CHP_HEAT, _AUXILIARY, _UNSERVED_CRITICAL, _PICKED_UP = range(5)
+_RESERVE_SHORTFALL, IMPORT_ROW, _FIRST_BUS = range(5, 8)
 
 
 class Column(NamedTuple):
@@ -70,6 +83,7 @@ def close_step(state: State, rows: Floats) -> None:
     spared_kw = power.demand_kw - value_at(state.data, power.critical_at, step)
     rows[_UNSERVED_CRITICAL, step] = cleaned(power.lack_kw - spared_kw)
     rows[_PICKED_UP, step] = power.picked_up_kw
+    rows[_RESERVE_SHORTFALL, step] = reserve_shortfall_kw(state, False)
     for bus in state.buses:
         rows[row, step] = cleaned(bus.lack_kw) + cleaned(bus.dropped_kw - bus.picked_up_kw)
         rows[row + 1, step] = cleaned(-bus.lack_kw)
@@ -88,8 +102,8 @@ def named_flows(network: Network, rows: Floats) -> dict[str, Floats]:
     active = [*network.active_buses, *network.active_parts]
     pairs = dict(zip(active, rows[_FIRST_BUS:].reshape(len(active), 2, -1), strict=True))
     nothing = np.zeros((2, network.timeline.steps))
-    flows = {f"{bus.name}_load_kw": bus.demand_kw for bus in network.buses}
-    for bus in network.buses:
+    flows = {f"{bus.name}_load_kw": bus.demand_kw for bus in network.load_buses}
+    for bus in network.load_buses:
         unserved_kw, dumped_kw = pairs.get(bus, nothing)
         if bus.name == POWER:
             flows |= {"chp_power_kw": rows[_CHP_POWER], "auxiliary_kw": rows[_AUXILIARY]}
@@ -102,14 +116,41 @@ def named_flows(network: Network, rows: Floats) -> dict[str, Floats]:
         flows[f"unserved_{bus.name}_kw"] = unserved_kw
         if bus.name == POWER:
             flows["unserved_critical_kw"] = rows[_UNSERVED_CRITICAL]
-            if any(map(is_dump, network.parts)):
+            has_surplus = any(map(is_dump, network.parts)) or network.parts_on(POWER, FREE)
+            if has_surplus and not network.is_off_grid:
                 flows["noncritical_served_kw"] = rows[_PICKED_UP]
-    flows |= {f"{fuel.value}_fuel_lhv_kw": nothing[0] for fuel in Burns}
+            if network.reserve:
+                flows["reserve_shortfall_kw"] = rows[_RESERVE_SHORTFALL]
+    flows |= {
+        f"{fuel.value}_fuel_lhv_kw": nothing[0] for fuel in (Burns.CHP_FUEL, Burns.BOILER_FUEL)
+    }
     for part in network.parts:
-        if isinstance(part, Converter) and isinstance(part.draws, Burns):
-            name = f"{part.draws.value}_fuel_lhv_kw"
+        if isinstance(part, Converter) and (account := fuel_account(part)):
+            name = f"{account.value}_fuel_lhv_kw"
             flows[name] = flows[name] + part.input_kw(flows[f"{part.name}_kw"])
-    return flows
+    return flows | _gas_flows(network, pairs) if network.has_limited_gas else flows
+
+
+def fuel_account(part: Converter) -> Burns | None:
+    """The fuel column that counts its input. A back-up is counted where it is burnt."""
+    if part.draws == GAS:
+        return Burns.BOILER_FUEL
+    return part.draws if isinstance(part.draws, Burns) and part.bus != GAS else None
+
+
+def _gas_flows(network: Network, pairs: Mapping[Any, Floats]) -> dict[str, Floats]:
+    """supply = used + flared + the holder's charge - its discharge"""
+    bus, nothing = network.bus(GAS), np.zeros((2, network.timeline.steps))
+    flows = {"gas_supply_lhv_kw": nothing[0], "gas_bought_lhv_kw": nothing[0]}
+    used_kw = -pairs[bus][1]
+    for part in (each for each in network.parts if each.bus == GAS):
+        flows |= _flows_on(bus, part, *pairs.get(part, nothing))
+        if not isinstance(part, Converter):
+            used_kw += pairs.get(part, nothing)[0]
+        if isinstance(part, Source):
+            flows["gas_supply_lhv_kw"] = nothing[0] + part.most_kw
+    flows["flared_lhv_kw"] += pairs[bus][1]
+    return flows | {"gas_used_lhv_kw": np.where(used_kw > ROUNDING_KW, used_kw, 0.0)}
 
 
 def _flows_on(bus: Bus, part: Part, output_kw: Floats, other: Floats) -> dict[str, Floats]:

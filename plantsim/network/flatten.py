@@ -8,15 +8,30 @@ from numpy.typing import ArrayLike
 
 from plantsim.common.arrays import Bools, Floats
 from plantsim.common.timeline import seconds
-from plantsim.network.network import CONVERTER, EnergyPrices, Network, is_dump, is_metered, role_of
-from plantsim.network.parts import HEAT, POWER, Burns, Converter, Storage
+from plantsim.network.network import (
+    BACKUP,
+    CONVERTER,
+    STORE,
+    EnergyPrices,
+    Network,
+    is_dump,
+    is_metered,
+    role_of,
+)
+from plantsim.network.parts import GAS, HEAT, POWER, Burns, Converter, Source, Storage
 from plantsim.network.state import NONE, State
 
 _GROUP_KEYS = (
     *("pump_kw", "standby_kw", "start_kw", "cooldown_kw", "om_per_kwh", "om_per_run_hour"),
     *("power_loss_per_1000_hours", "fuel_rise_per_1000_hours"),
 )
-_STORE_KEYS = ("capacity_kwh", "charge_efficiency", "discharge_efficiency")
+_STORE_KEYS = (
+    "capacity_kwh",
+    "least_kwh",
+    "reserve_kwh",
+    "charge_efficiency",
+    "discharge_efficiency",
+)
 
 
 def flatten(network: Network, prices: EnergyPrices) -> State:
@@ -24,9 +39,10 @@ def flatten(network: Network, prices: EnergyPrices) -> State:
     sizes = len(network.active_buses), len(network.active_parts), len(network.groups)
     state, data = State.blank(*sizes, units), _Data()
     _fill_site(state.site[0], network, prices, data)
+    _fill_supply(state.site[0], network, data)
     _fill_buses(state, network, data)
     _fill_parts(state, network, prices, data)
-    _fill_units(state, network, data)
+    _fill_units(state, network, prices, data)
     return state._replace(data=data.joined())
 
 
@@ -59,16 +75,37 @@ def _fill_site(site: Any, network: Network, prices: EnergyPrices, data: _Data) -
     timeline = network.timeline
     site["step_hours"], site["step_seconds"] = timeline.step_hours, 60 * timeline.step_minutes
     site["steps"], site["grid_up"] = timeline.steps, True
+    # The minimum down time yields in an outage, but not where having no grid is the rule.
+    is_off_grid, steps_in = network.is_off_grid, timeline.steps_in
+    groups = [each for each in network.groups if each.count and (each.can_island or is_off_grid)]
     restarts = [
-        max(timeline.steps_in(group.cooldown_hours), 1) + timeline.steps_in(group.start_hours)
-        for group in network.groups
-        if group.can_island and group.count
+        max(steps_in(group.rest_hours if is_off_grid else group.cooldown_hours), 1)
+        + steps_in(group.start_hours)
+        for group in groups
     ]
     site["restart_steps"] = max(restarts, default=1)
+    site["start_steps"] = max((steps_in(group.start_hours) for group in groups), default=0)
     site["power_bus"], site["heat_bus"] = network.bus_number[POWER], network.bus_number[HEAT]
     site["generation_bonus_at"] = data.series(prices.generation_bonus)
     site["fuel_price_at"] = data.series(prices.fuel_lhv[Burns.CHP_FUEL])
     site["power_demand_at"] = data.series(network.power_demand_kw)
+
+
+def _fill_supply(site: Any, network: Network, data: _Data) -> None:
+    """What a site with no grid, a battery or limited gas adds."""
+    site["is_off_grid"], site["gas_bus"] = network.is_off_grid, network.bus_number.get(GAS, NONE)
+    site["is_short_of_gas"] = network.has_limited_gas and not network.parts_on(GAS, BACKUP)
+    reserve = network.reserve
+    site["has_reserve"], site["n_minus_1"] = bool(reserve), bool(reserve and reserve.n_minus_1)
+    site["reserve_demand_at"] = data.series(reserve.demand_kw if reserve else 0.0)
+    site["reserve_required_at"] = data.series(reserve.required_kw if reserve else 0.0)
+    stores = [each for each in network.parts_on(POWER, STORE) if isinstance(each, Storage)]
+    import_limit_kw = network.meter_limit_kw(Source)
+    peaks_kw = [min(each.peak_kw, import_limit_kw) for each in stores if each.peak_kw is not None]
+    site["battery_peak_kw"] = min(peaks_kw, default=math.nan)
+    site["refill_limit_kw"] = min(network.power_demand_kw.max(), import_limit_kw)
+    leeway_kw = sum(each.most_kw for each in stores) + network.free_power_kw.max()
+    site["leeway_kw"] = math.inf if network.is_off_grid else leeway_kw
 
 
 def _fill_buses(state: State, network: Network, data: _Data) -> None:
@@ -96,6 +133,8 @@ def _fill_parts(state: State, network: Network, prices: EnergyPrices, data: _Dat
                 record[key] = getattr(part, key)
             record["retention"] = part.retention(network.timeline.step_hours)
             record["level_kwh"] = part.initial_kwh
+        if isinstance(part, Source) and part.buys:
+            record["fuel_price_at"] = data.series(prices.fuel_lhv[part.buys])
         if not isinstance(part, Converter):
             continue
         record["efficiency_at"] = data.series(part.efficiency)
@@ -116,7 +155,7 @@ def _fill_parts(state: State, network: Network, prices: EnergyPrices, data: _Dat
     state.site["is_flexible_at"] = data.series((heat_use_kw > 0) | is_flexible)
 
 
-def _fill_units(state: State, network: Network, data: _Data) -> None:
+def _fill_units(state: State, network: Network, prices: EnergyPrices, data: _Data) -> None:
     timeline, units, end = network.timeline, state.units, 0
     units["least_used"], units["service_at_hours"] = np.arange(len(units)), math.inf
     for number, (group, envelope) in enumerate(zip(network.groups, network.envelopes, strict=True)):
@@ -128,6 +167,9 @@ def _fill_units(state: State, network: Network, data: _Data) -> None:
         record["can_run_at"] = data.series(envelope.can_run)
         record["tables_at"] = data.table(envelope.power_kw, envelope.fuel_lhv_kw, envelope.heat_kw)
         record["table_size"], record["points"] = envelope.power_kw.size, envelope.power_kw.shape[1]
+        record["fuel_bus"] = network.bus_number[GAS] if network.draws_gas(group) else NONE
+        record["fuel_price_at"] = data.series(network.fuel_price_of(group, prices.fuel_lhv))
+        record["start_fuel_kw"] = group.start_fuel_lhv_kwh / timeline.step_hours
         record["hold_steps"] = timeline.steps_in(group.hold_hours)
         record["rest_steps"] = timeline.steps_in(group.rest_hours)
         record["start_seconds"] = seconds(group.start_hours)

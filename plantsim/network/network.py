@@ -10,7 +10,18 @@ import numpy as np
 from plantsim.common.arrays import Bools, Floats
 from plantsim.common.timeline import Timeline
 from plantsim.machines.envelope import Envelope
-from plantsim.network.parts import HEAT, POWER, Burns, Bus, Converter, Part, Sink, Source, Storage
+from plantsim.network.parts import (
+    GAS,
+    HEAT,
+    POWER,
+    Burns,
+    Bus,
+    Converter,
+    Part,
+    Sink,
+    Source,
+    Storage,
+)
 from plantsim.network.units import UnitGroup
 
 # Under rules, the parts on a bus act in this order.
@@ -22,6 +33,8 @@ def role_of(part: Part) -> int:
         case Source():
             return BACKUP if part.is_metered else FREE
         case Converter(draws=Burns()):
+            return BACKUP
+        case Converter() if part.draws == GAS:
             return BACKUP
         case Converter():
             return SURPLUS if part.uses_surplus else CONVERTER
@@ -42,7 +55,24 @@ class EnergyPrices:
 
     import_price: Floats
     generation_bonus: Floats
-    fuel_lhv: Mapping[Burns, Floats]
+    fuel_lhv: Mapping[Burns | str, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Reserve:
+    """An operating reserve, off grid. In each step, with
+
+        capacity = the running units' maximum power, less their `pump_kw`
+                   + what the stores of electricity can give in the step + the free sources' most
+
+    capacity >= demand_kw + required_kw. With `n_minus_1`, also capacity >= demand_kw + the largest
+    running unit's part of it. `network/reserve.py` has the kernel that checks this.
+    """
+
+    demand_kw: Floats
+    """The electric load, and what converters draw for loads that have no backup."""
+    required_kw: Floats
+    n_minus_1: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +85,34 @@ class Network:
     groups: tuple[UnitGroup, ...]
     envelopes: tuple[Envelope, ...]
     """One for each group."""
+    is_off_grid: bool = False
+    """The meter's limits are then zero, and dumps work. The kernel's `grid_up` stays true."""
+    reserve: Reserve | None = None
+
+    @cached_property
+    def has_limited_gas(self) -> bool:
+        return any(bus.name == GAS for bus in self.buses)
+
+    @property
+    def load_buses(self) -> tuple[Bus, ...]:
+        """Those with columns for a load, and for what of it is unserved."""
+        return tuple(bus for bus in self.buses if bus.name != GAS)
+
+    def draws_gas(self, group: UnitGroup) -> bool:
+        """Whether its fuel, that of starts too, comes from the bus `GAS`, and is paid for there."""
+        return self.has_limited_gas and group.burns == Burns.CHP_FUEL
+
+    def fuel_price_of(self, group: UnitGroup, prices: Mapping[Burns | str, Floats]) -> Floats:
+        return np.zeros(self.timeline.steps) if self.draws_gas(group) else prices[group.burns]
+
+    def parts_on(self, bus: str, role: int) -> list[Part]:
+        return [part for part in self.active_parts if part.bus == bus and role_of(part) == role]
+
+    @cached_property
+    def free_power_kw(self) -> Floats:
+        """The most that the free sources of electricity give."""
+        sources = self.parts_on(POWER, FREE)
+        return np.asarray(sum((each.most_kw for each in sources), np.zeros(self.timeline.steps)))
 
     @cached_property
     def active_buses(self) -> tuple[Bus, ...]:
@@ -66,7 +124,8 @@ class Network:
                 fed[part.draws].append(part.bus)
         active: list[str] = []
         for name in TopologicalSorter(fed).static_order():
-            if name in (POWER, HEAT) or by_name[name].demand_kw.any() or {*fed[name]} & {*active}:
+            is_used = by_name[name].demand_kw.any() or {*fed[name]} & {*active}
+            if name in (POWER, HEAT, GAS) or is_used:
                 active.append(name)
         return tuple(by_name[name] for name in active)
 

@@ -12,6 +12,8 @@ import numpy as np
 from plantsim.common.arrays import Floats
 
 POWER, HEAT, COOLING = "electric", "heat", "cooling"
+GAS = "gas"
+"""The bus of a limited fuel, in kW LHV. It has no load: units and boilers draw on it."""
 
 Series = Floats | float
 """A value for each step, or one for all."""
@@ -22,6 +24,8 @@ class Burns(Enum):
 
     CHP_FUEL = "chp"
     BOILER_FUEL = "boiler"
+    BACKUP_FUEL = "backup"
+    """What is bought when the limited gas runs short."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,8 @@ class Bus:
     """The demand in a grid outage, if less is then served."""
     spills: bool = False
     """Whether a surplus can be dumped."""
+    unserved_price: float | None = None
+    """On each kWh of its demand that is not served, as a part of the operating cost."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -60,6 +66,8 @@ class Source(Part):
 
     is_metered: bool = False
     """Whether the tariff prices it."""
+    buys: Burns | None = None
+    """The fuel whose price is paid on what is taken from it."""
     unused_name: str = ""
     """The stem of a column for what it could have given and did not."""
 
@@ -113,6 +121,17 @@ class Storage(Part):
     loss_per_hour: float = 0.0
     charge_efficiency: float = 1.0
     discharge_efficiency: float = 1.0
+    least_kwh: float = 0.0
+    """It never discharges below this level."""
+    reserve_kwh: float = 0.0
+    """Nor below this one, while the grid is up. It may start below it, and rules then fill it."""
+    peak_kw: float | None = None
+    """Under rules, a store of electricity holds the import to this, and charges up to it."""
+
+    @property
+    def floor_kwh(self) -> float:
+        """The level below which it does not discharge while the grid is up."""
+        return max(self.least_kwh, self.reserve_kwh)
 
     @property
     def is_present(self) -> bool:

@@ -21,8 +21,25 @@ class SiteState:
     steps: int
     restart_steps: int
     """From the stop of a unit that can island to its first whole step of power, at the most."""
+    start_steps: int
+    """The whole steps that the slowest start takes."""
     power_bus: int
     heat_bus: int
+    gas_bus: int
+    """That of a limited fuel, or NONE."""
+    is_short_of_gas: bool
+    """Whether that fuel has no back-up."""
+    is_off_grid: bool
+    has_reserve: bool
+    n_minus_1: bool
+    reserve_demand_at: int
+    reserve_required_at: int
+    battery_peak_kw: float
+    """The import to which stores of electricity shave, or NaN."""
+    refill_limit_kw: float
+    """The import up to which they refill their reserve."""
+    leeway_kw: float
+    """The most by which stores, dumps and curtailment could make room for a unit's minimum."""
     generation_bonus_at: int
     fuel_price_at: int
     power_demand_at: int
@@ -35,6 +52,8 @@ class SiteState:
     step: int
     grid_up: bool
     export_limit_kw: float
+    shave_kw: float
+    """This step's import threshold for stores of electricity that have no order, or NaN."""
     staged_count: int
     chp_power_kw: float
     chp_heat_kw: float
@@ -47,6 +66,12 @@ class SiteState:
     """What is curtailed or dumped, or goes to the load that an island need not serve."""
     net_export_kw: float
     """Export and spare power, less import and the power that is shed. It rises with the units'."""
+    charge_kw: float
+    """What the stores of electricity take, less what they give."""
+    short_kw: float
+    """The electricity that the load and the converters go without."""
+    gas_excess_kw: float
+    """What is burnt beyond the limited gas that there is. Negative if some is to spare."""
 
 
 class BusState:
@@ -64,6 +89,10 @@ class BusState:
     can_take_kw: float
     """By its stores."""
     can_give_kw: float
+    usable_kw: float
+    """All that its stores hold above their floors, if it were given in this step."""
+    free_kw: float
+    """What its free sources can give."""
     lack_kw: float
     """What is still to be supplied. Once settled, what is unserved or, if negative, left over."""
     reserve_kw: float
@@ -92,6 +121,8 @@ class PartState:
     auxiliary_per_kw: float
     om_per_kwh: float
     capacity_kwh: float
+    least_kwh: float
+    reserve_kwh: float
     retention: float
     charge_efficiency: float
     discharge_efficiency: float
@@ -99,6 +130,8 @@ class PartState:
     most_kw: float
     """For a store, what it can give."""
     can_take_kw: float
+    refill_kw: float
+    """The charge that would bring a store up to its floor."""
     efficiency: float
     level_kwh: float
     order_kw: float
@@ -121,6 +154,12 @@ class GroupState:
     """Its envelope: all rows of power, then of fuel, then of heat."""
     table_size: int
     points: int
+    fuel_bus: int
+    """The bus from which its units draw their fuel, or NONE."""
+    fuel_price_at: int
+    """Zero with a `fuel_bus`, whose parts carry the prices."""
+    start_fuel_kw: float
+    """The fuel of a start, as a mean over its first step."""
     hold_steps: int
     rest_steps: int
     start_seconds: int

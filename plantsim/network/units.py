@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from plantsim.common.timeline import Span
 from plantsim.machines.base import Machine
+from plantsim.network.parts import Burns
+from plantsim.thermo.fuels import Fuel
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,9 @@ class UnitGroup:
     mean_repair_hours: float = 0.0
     power_loss_per_1000_hours: float = 0.0
     fuel_rise_per_1000_hours: float = 0.0
+    burns: Burns | str = Burns.CHP_FUEL
+    """The key of its fuel's price: that of [fuel], or the name of its own fuel's table."""
+    own_fuel: Fuel | None = None
 
     @property
     def hold_hours(self) -> float:

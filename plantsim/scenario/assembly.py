@@ -3,6 +3,7 @@
 import hashlib
 import os
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -19,16 +20,16 @@ from plantsim.common.limits import MAX_UNIT_STEPS
 from plantsim.equipment.device import Loads, Site
 from plantsim.equipment.load_bank import with_load_bank
 from plantsim.equipment.plant import Plant
-from plantsim.machines.base import DEFAULT_FUEL
 from plantsim.machines.loading import CATALOGUE
 from plantsim.network.units import UnitGroup
 from plantsim.readers.checking import apply_overrides, check, check_format, read_toml
 from plantsim.readers.site_series import SiteSeries, resolve_series
 from plantsim.readers.text import read_bytes
+from plantsim.scenario.fuel_terms import fuel_terms, own_fuel
+from plantsim.scenario.off_grid import without_unused_grid
 from plantsim.scenario.schema import ScenarioFile, scenario_file
 from plantsim.scenario.site_conditions import site_conditions
 from plantsim.simulation.scenario import Scenario, check_scenario
-from plantsim.thermo.fuels import named_fuel
 
 # Above this, a price per kWh of fuel is more likely one per MWh, MMBtu or therm.
 _DEAR_FUEL_RATIO = 3.0
@@ -79,14 +80,15 @@ def _build(
     check_format(settings, source)
     keys = check(scenario_file(), settings, source)
     with prefixed(f"{source}: "):
+        keys, grid_notes = without_unused_grid(keys)
         series = resolve_series(keys.series(), keys.site.weather, keys.site, base_dir)
         timeline, values = series.timeline, series.values
         _refuse_negative_rates(keys, series)
-        fuel = _fuel_terms(keys, series)
+        fuel = fuel_terms(keys, series)
         conditions, climate_notes = site_conditions(keys, series, fuel.chp_fuel)
         loads = _loads(keys, series)
         plant = _plant(keys, series, base_dir)
-        site = Site(timeline, loads, conditions, fuel.fuels, plant.series)
+        site = Site(timeline, loads, conditions, fuel.fuels, plant.series, fuel.has_boiler_price)
         prices = (values.get("grid.import_price"), values.get("grid.export_price"))
         tariff = build_tariff(keys.grid, timeline, *prices, base_dir)
         tariff_files, former_tariff = tariff.source_files, None
@@ -114,7 +116,7 @@ def _build(
         ),
         finance=keys.finance.build() if keys.finance else None,
         seed=keys.seed,
-        notes=(*series.notes, *climate_notes, *_notes(keys, series, plant, site)),
+        notes=(*series.notes, *climate_notes, *grid_notes, *_notes(keys, series, plant, site)),
         warnings=tuple(_warnings(keys, series, fuel)),
         settings=settings,
         source=source,
@@ -140,7 +142,9 @@ def _loads(keys: ScenarioFile, series: SiteSeries) -> Loads:
     )
     fraction = keys.loads.critical_fraction
     critical = series.values.get("loads.critical", electric * (1 if fraction is None else fraction))
-    return Loads(electric, heat, cooling, np.minimum(critical, electric))
+    return Loads(
+        electric, heat, cooling, np.minimum(critical, electric), keys.loads.lost_load_per_kwh
+    )
 
 
 def _groups(keys: ScenarioFile, series: SiteSeries, base_dir: Path) -> tuple[UnitGroup, ...]:
@@ -153,7 +157,10 @@ def _groups(keys: ScenarioFile, series: SiteSeries, base_dir: Path) -> tuple[Uni
     groups = []
     for position, section in enumerate(keys.units):
         with prefixed(f"units.{position}.machine: "):
-            groups.append(section.build(series.timeline, base_dir))
+            group = section.build(series.timeline, base_dir)
+        if section.fuel:
+            group = replace(group, burns=f"units.{position}.fuel", own_fuel=own_fuel(section.fuel))
+        groups.append(group)
     return tuple(groups)
 
 
@@ -163,39 +170,6 @@ def _plant(keys: ScenarioFile, series: SiteSeries, base_dir: Path) -> Plant:
     values = {key: each for key, each in series.values.items() if key in own}
     groups = _groups(keys, series, base_dir)
     return Plant(groups, with_load_bank(groups, devices), values)
-
-
-def _fuel_terms(keys: ScenarioFile, series: SiteSeries) -> FuelTerms:
-    chp, boiler = keys.fuel, keys.boiler
-    chp_fuel = chp.fuel() or named_fuel(DEFAULT_FUEL)
-    boiler_fuel = boiler.fuel() or chp_fuel
-    if boiler_fuel != chp_fuel and not boiler.price_key:
-        raise InputError(
-            "boiler: it burns another fuel than the units, and has no price. "
-            "Set boiler.price_per_kwh_lhv, or another of the price keys."
-        )
-    chp_price = chp.per_kwh_lhv(series.values[f"fuel.{chp.price_key}"], chp_fuel)
-    boiler_price = chp_price
-    if boiler.price_key:
-        boiler_price = boiler.per_kwh_lhv(series.values[f"boiler.{boiler.price_key}"], boiler_fuel)
-    chp_co2 = chp.co2_kg_per_kwh_lhv
-    chp_co2 = chp_fuel.co2_kg_per_kwh_lhv if chp_co2 is None else chp_co2
-    boiler_co2 = boiler.co2_kg_per_kwh_lhv
-    if boiler_co2 is None:
-        boiler_co2 = boiler_fuel.co2_kg_per_kwh_lhv if boiler.fuel() else chp_co2
-    return FuelTerms(
-        chp_fuel=chp_fuel,
-        boiler_fuel=boiler_fuel,
-        chp_price_lhv=chp_price,
-        boiler_price_lhv=boiler_price,
-        chp_co2_kg_per_kwh_lhv=chp_co2,
-        boiler_co2_kg_per_kwh_lhv=boiler_co2,
-        carbon_price_per_tonne=series.values.get(
-            "emissions.carbon_price_per_tonne", np.zeros(series.timeline.steps)
-        ),
-        fixed_per_month=chp.fixed_per_month,
-        chp_fixed_per_month=chp.chp_fixed_per_month,
-    )
 
 
 def _notes(keys: ScenarioFile, series: SiteSeries, plant: Plant, site: Site) -> Iterator[str]:

@@ -12,10 +12,11 @@ from plantsim.accounting.tariffs.file import GridSection
 from plantsim.common.limits import MAX_UNITS
 from plantsim.equipment.boiler import Boiler
 from plantsim.equipment.device import Device
-from plantsim.equipment.fuel_keys import FuelSection
+from plantsim.equipment.fuel_keys import BoughtFuel
+from plantsim.equipment.gas_supply import FuelSection
 from plantsim.equipment.plant import DEVICES
 from plantsim.equipment.units import UnitSection
-from plantsim.readers.checking import Count, Efficiency, Fraction, Number, Section
+from plantsim.readers.checking import Amount, Count, Efficiency, Fraction, Number, Section
 from plantsim.readers.series_spec import ClockSection, Kind, SeriesSource, SeriesSpec, WeatherSpec
 from plantsim.scenario.dispatch_section import DispatchSection
 from plantsim.scenario.study_sections import Capacities, RiskSection, SizeSection
@@ -41,6 +42,7 @@ class LoadsSection(Section):
     cooling: SeriesSpec | None = None
     critical: SeriesSpec | None = None
     critical_fraction: Fraction | None = None
+    lost_load_per_kwh: Amount | None = None
 
     @model_validator(mode="after")
     def _has_a_load(self) -> Self:
@@ -114,13 +116,23 @@ class ScenarioFile(Section):
             for each in DEVICES
             for key, kind in each.series_kinds.items()
         }
-        return {
+        prices: dict[str, tuple[SeriesSource, Kind]] = {
+            f"{table}.{each.price_key}": (getattr(each, str(each.price_key)), "fuel-price")
+            for table, each in self.other_fuels().items()
+        }
+        return prices | {
             f"{table}.{key}": (value, kinds.get(f"{table}.{key}") or kinds[table])
             for table, section in self
             if isinstance(section, Section)
             for key, value in section
             if isinstance(value, SeriesSource) and (table in kinds or f"{table}.{key}" in kinds)
         }
+
+    def other_fuels(self) -> dict[str, BoughtFuel]:
+        """The back-up, and the fuels of kinds of unit, by the dotted names of their tables."""
+        tables = {f"units.{place}.fuel": each.fuel for place, each in enumerate(self.units)}
+        tables["fuel.backup"] = self.fuel.backup
+        return {name: table for name, table in tables.items() if table}
 
     def devices(self) -> Iterable[Device]:
         """Without the keys that share a device's table."""
@@ -147,8 +159,9 @@ def _with_devices(devices: tuple[type[Device], ...]) -> type[ScenarioFile]:
 
     sizes = [each.size for each in devices if each.size]
     tables = {each.table: each for each in devices if each.table not in ScenarioFile.model_fields}
+    prices = [size.price_key for size in sizes] + [k for each in devices for k in each.other_prices]
     studies = {
-        "finance": extended(FinanceSection, {size.price_key: Money for size in sizes}),
+        "finance": extended(FinanceSection, dict.fromkeys(prices, Money)),
         "size": extended(SizeSection, {size.name: Capacities for size in sizes}),
     }
     return extended(ScenarioFile, tables | studies)

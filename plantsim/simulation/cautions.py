@@ -48,7 +48,7 @@ def _operating_warnings(trace: Trace, totals: Mapping[str, float]) -> Iterator[s
         first = f"{trace.network.timeline.wall_clock[steps[0]]:%Y-%m-%d %H:%M}"
         return f"at {first}" if len(steps) == 1 else f"in {len(steps):,} steps, first at {first}"
 
-    for load in (bus.name for bus in trace.network.buses):
+    for load in (bus.name for bus in trace.network.load_buses):
         if kwh := totals[f"unserved_{load}_kwh"]:
             steps = np.flatnonzero(trace.flows[f"unserved_{load}_kw"])
             text = f"{kwh:,.1f} kWh of the {load} load went unserved {when(steps)}."

@@ -20,6 +20,8 @@ _lock = threading.Lock()
 
 
 def envelope_of(group: UnitGroup, conditions: Conditions) -> Envelope:
+    if group.own_fuel:
+        conditions = replace(conditions, fuel=group.own_fuel, fuel_supply_kpa=None)
     key = (group.machine.fingerprint, *_identity(conditions))
     with _lock:
         whole = _kept(key, lambda: group.machine.envelope(conditions))

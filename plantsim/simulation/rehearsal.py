@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from plantsim.accounting.accounts import lost_load_per_hour
+from plantsim.accounting.fuel_use import paid_lhv_kw
 from plantsim.dispatch.handover import QueuedWork, UnitWork
 from plantsim.dispatch.inputs import DispatchInputs
 from plantsim.dispatch.optimise.layout import stores_of
@@ -39,8 +41,9 @@ def _rehearsal(inputs: DispatchInputs, trace: Trace) -> Rehearsal:
     flows, units, timeline = tables.flows, tables.activity, network.timeline
     per_hour = units.weighted(units.power_kw, "om_per_kwh")
     per_hour -= tariff.generation_bonus_per_kwh * flows["chp_power_kw"]
-    for fuel, price in inputs.fuel_price_lhv.items():
-        per_hour += price * flows[f"{fuel.value}_fuel_lhv_kw"]
+    for fuel, kw in paid_lhv_kw(network, flows, units.own_fuel_lhv_kw).items():
+        per_hour += inputs.fuel_price_lhv[fuel] * kw
+    per_hour += lost_load_per_hour(network, flows)
     for part in network.parts:
         per_hour += part.om_per_kwh * flows[output_name(part)]
     overhauls = np.repeat(inputs.overhaul_per_run_hour, [each.count for each in network.groups])
@@ -53,7 +56,10 @@ def _rehearsal(inputs: DispatchInputs, trace: Trace) -> Rehearsal:
         generation_kw=flows["chp_power_kw"],
         installed_kw=sum(group.machine.rated_kw for group in units.groups),
     )
-    unserved_kw = np.array([flows[f"unserved_{bus.name}_kw"] for bus in network.active_buses])
+    none = np.zeros(timeline.steps)  # a bus of gas has no load
+    unserved_kw = np.array(
+        [flows.get(f"unserved_{bus.name}_kw", none) for bus in network.active_buses]
+    )
     return Rehearsal(
         _plan_of(trace), cost, bill.monthly[_BILLED].to_numpy().sum(axis=1), unserved_kw
     )

@@ -77,7 +77,10 @@ class Scenario:
 
     @property
     def site(self) -> Site:
-        return Site(self.timeline, self.loads, self.conditions, self.fuel.fuels, self.plant.series)
+        fuel, series = self.fuel, self.plant.series
+        return Site(
+            self.timeline, self.loads, self.conditions, fuel.fuels, series, fuel.has_boiler_price
+        )
 
     @property
     def layout(self) -> Network:
@@ -90,6 +93,13 @@ class Scenario:
             Purchase(each.title, each.size.price_key, each.bought)
             for each in self.plant.devices
             if each.size and each.bought and each.is_new
+        )
+        prices = self.finance.capital.device_prices if self.finance else {}
+        devices += tuple(
+            Purchase(each.title, price_key, getattr(each, key))
+            for each in self.plant.devices
+            for price_key, key in each.other_prices.items()
+            if each.bought and each.is_new and price_key in prices
         )
         units = [group for group in self.plant.groups for _ in range(group.count)]
         existing = tuple(place for place, group in enumerate(units) if group.existing)

@@ -37,8 +37,12 @@ class RunTables:
         self._names = [f"unit{number + 1}" for number in range(len(self._kinds))]
         self._setpoint_kw, self._share, self._fuel_kw, self._heat_kw = trace.recording.unit_figures
         self._status, self._starts, self._stops = trace.recording.unit_codes
+        own_kw: dict[Burns | str, Floats] = {}
+        for unit, group in enumerate(self._groups):
+            if group.own_fuel:
+                own_kw[group.burns] = own_kw.get(group.burns, 0.0) + self._burnt_kw(unit)
         self.activity = UnitActivity(
-            self._groups, self._setpoint_kw * self._share, self._share * hours, self._starts
+            self._groups, self._setpoint_kw * self._share, self._share * hours, self._starts, own_kw
         )
         start_kw = self.activity.weighted(self._starts, "start_fuel_lhv_kwh") / hours
         fuel_kw = trace.flows["chp_fuel_lhv_kw"] + self._fuel_kw.sum(axis=0) + start_kw
@@ -67,11 +71,14 @@ class RunTables:
                 counts[self._names.index(each.unit), month] += 1
         return counts
 
-    def _flows_of(self, unit: int) -> dict[str, Floats]:
+    def _burnt_kw(self, unit: int) -> Floats:
         start_kw = self._groups[unit].start_fuel_lhv_kwh / self._timeline.step_hours
+        return np.asarray(self._fuel_kw[unit] + self._starts[unit] * start_kw)
+
+    def _flows_of(self, unit: int) -> dict[str, Floats]:
         return {
             "power_kw": self.activity.power_kw[unit],
-            "fuel_lhv_kw": self._fuel_kw[unit] + self._starts[unit] * start_kw,
+            "fuel_lhv_kw": self._burnt_kw(unit),
             "heat_kw": self._heat_kw[unit],
         }
 

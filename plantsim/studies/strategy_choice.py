@@ -106,5 +106,7 @@ def _advice(simulator: Simulator, run: BilledRun) -> str:
 def _shed_kwh(run: BilledRun) -> float:
     """Outside outages, where no strategy is in charge. It has no price, so shedding would pay."""
     network = run.trace.network
-    shed_kw = np.sum([run.trace.flows[f"unserved_{bus.name}_kw"] for bus in network.buses], axis=0)
+    shed_kw = np.sum(
+        [run.trace.flows[f"unserved_{bus.name}_kw"] for bus in network.load_buses], axis=0
+    )
     return round(float(shed_kw[~is_islanded(run.trace)].sum()) * network.timeline.step_hours, 3)

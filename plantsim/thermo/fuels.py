@@ -98,14 +98,15 @@ class Fuel:
 
 
 def named_fuel(name: str) -> Fuel:
-    """One of `COMPOSITIONS`.
+    """One of `COMPOSITIONS`, or diesel.
 
     >>> round(named_fuel("methane").lhv_j_kg / 1e6, 2)
     50.03
     """
-    if not isinstance(name, str) or name not in COMPOSITIONS:
-        raise InputError(f"unknown fuel {name!r}. {suggest(str(name), COMPOSITIONS)}")
-    return _named_fuel(name)
+    names = [*COMPOSITIONS, DIESEL.name]
+    if not isinstance(name, str) or name not in names:
+        raise InputError(f"unknown fuel {name!r}. {suggest(str(name), names)}")
+    return DIESEL if name == DIESEL.name else _named_fuel(name)
 
 
 @cache
@@ -197,3 +198,5 @@ def _masses(moles: Mapping[str, float], fuel_kg: float) -> tuple[float, ...]:
 
 
 OCTANE = liquid_fuel(18 * ATOMIC_MASS["H"] / (8 * ATOMIC_MASS["C"]), 44.42e6, name="octane")
+DIESEL = liquid_fuel(13.5 / 86.5, 42.8e6, name="diesel")
+DIESEL_KWH_LHV_PER_LITRE = 0.837 * DIESEL.lhv_j_kg / 3.6e6

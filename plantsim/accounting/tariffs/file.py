@@ -81,9 +81,13 @@ class TariffSection(Section):
             raise ValueError("tariff and energy are both set. Keep one")
         if self.energy:
             check_windows(self.energy, has_rest=self.import_price is not None)
-        elif self.import_price is None and self.tariff is None:
+        elif self.import_price is None and self.tariff is None and self.needs_price:
             raise ValueError('set import_price (per kWh), or tariff = "urdb.json"')
         return self
+
+    @property
+    def needs_price(self) -> bool:
+        return True
 
     @property
     def calendar(self) -> Holidays:
@@ -97,6 +101,10 @@ class GridSection(Grid, TariffSection):
     co2_kg_per_kwh: SeriesSpec | None = None
     nox_g_per_mwh: Amount | None = None
     with_plant: TariffSection | None = None
+
+    @property
+    def needs_price(self) -> bool:
+        return self.connected
 
 
 def build_tariff(
