@@ -20,7 +20,7 @@ from plantsim.readers.series_spec import FileOptions, Kind, SeriesOptions
 from plantsim.readers.tables.table import AbsentError, Table, words
 from plantsim.readers.weather.fields import find_field
 from plantsim.readers.weather.formats import published_format
-from plantsim.readers.weather.read import parse_weather_file
+from plantsim.readers.weather.read import parse_all_weather
 
 FileKind = Kind | Literal["weather"]
 
@@ -129,7 +129,7 @@ def _weather(file: OpenFile, options: SeriesOptions) -> tuple[Record, dict[str, 
     for name in SeriesOptions.model_fields.keys() - FileOptions.model_fields.keys():
         if getattr(options, name) is not None:
             raise InputError(f"{file.source}: {name} does not apply to weather. Remove it.")
-    record = parse_weather_file(file, options, None)
+    record = parse_all_weather(file, options)
     record = settled(record, options.year, file.source, keep_weekdays=False)
     means = {name: float(values.mean()) for name, values in record.columns.items()}
     elevation, pressure = record.details["elevation_m"], means.get("pressure_kpa")
@@ -146,4 +146,8 @@ def _weather(file: OpenFile, options: SeriesOptions) -> tuple[Record, dict[str, 
         "pressure_mean_kpa": pressure,
         "pressure_from": source,
         "humidity_mean_pct": means.get("humidity_pct"),
+        "latitude_deg": record.details["latitude"],
+        "longitude_deg": record.details["longitude"],
+        "ghi_mean_w_m2": means.get("ghi_w_m2"),
+        "wind_mean_m_s": means.get("wind_m_s"),
     }

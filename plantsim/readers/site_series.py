@@ -1,7 +1,7 @@
 """All of a scenario's series and its weather, on one timeline."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import tzinfo
@@ -14,7 +14,7 @@ from plantsim.common.arrays import Floats
 from plantsim.common.errors import InputError
 from plantsim.common.timeline import Timeline
 from plantsim.readers.series import quantities, units
-from plantsim.readers.series.align import Reach, align, end_of, minutes_in_day
+from plantsim.readers.series.align import Reach, align, end_of, minutes_in_day, steps_under
 from plantsim.readers.series.gaps import LONGEST_CLOSURE_MINUTES, SHORT_GAP_MINUTES
 from plantsim.readers.series.parse import ONLY_FOR_LOADS, parse_data, parse_file, refuse_options
 from plantsim.readers.series.read import calendar_note, labelled, scaled, settled, weekend_shift
@@ -32,6 +32,7 @@ from plantsim.readers.series_spec import (
 )
 from plantsim.readers.tables.table import words
 from plantsim.readers.weather.read import parse_weather_data, parse_weather_file
+from plantsim.readers.weather.sunlight import Place, Sunlight, sunlight
 
 _WEATHER_KEY = "site.weather"
 _KWH_IN_KEY_UNIT = {"mmbtu": units.KWH_PER_MMBTU, "therm": units.KWH_PER_THERM}
@@ -45,6 +46,8 @@ class Weather:
     pressure_kpa: Floats | None = None
     humidity_pct: Floats | None = None
     elevation_m: float | None = None
+    sun: Sunlight | None = None
+    """Only if it was asked for."""
 
 
 @dataclass(frozen=True)
@@ -61,11 +64,18 @@ def resolve_series(
     weather: WeatherSource | None,
     clock: ClockSection,
     base_dir: Path,
+    *,
+    solar_keys: Collection[str] = (),
+    sun_at: Place | None = None,
 ) -> SiteSeries:
-    """Reads each series, named by its scenario key. The loads set the timeline."""
-    site = _Site(requests, weather, clock, base_dir)
+    """Reads each series, named by its scenario key. The loads set the timeline.
+
+    `solar_keys` are read as loads are but, like weather, may come from another year.
+    With `sun_at`, the weather must have the sun in it.
+    """
+    site = _Site(requests, solar_keys, clock, base_dir)
     values = {key: site.values(key) for key in requests}
-    aligned = site.weather(weather) if weather else None
+    aligned = site.weather(weather, sun_at) if weather else None
     return SiteSeries(site.period.run, values, aligned, list(site.notes), site.files.paths)
 
 
@@ -82,11 +92,12 @@ class _Site:
     def __init__(
         self,
         requests: Mapping[str, tuple[SeriesSource, Kind]],
-        weather: WeatherSource | None,
+        solar_keys: Collection[str],
         clock: ClockSection,
         base_dir: Path,
     ) -> None:
         self.requests, self.files = requests, OpenFiles(base_dir)
+        self.solar_keys = solar_keys
         self.notes: dict[str, None] = {}  # Each once, however many series come from a file.
         self.zone = named_zone(clock.timezone) if clock.timezone else self._zone_of_loads()
         self.records = {key: self._read(key) for key in requests if requests[key][0].value is None}
@@ -97,7 +108,10 @@ class _Site:
         self._note("site", self.period.notes)
 
     def _is_load(self, key: str) -> bool:
-        return self.requests[key][1] == "load"
+        """Solar output sets the timeline only where all loads are constant."""
+        loads = {name: spec for name, (spec, kind) in self.requests.items() if kind == "load"}
+        varying = {name for name, spec in loads.items() if spec.value is None}
+        return key in loads and (key not in self.solar_keys or varying <= {*self.solar_keys})
 
     def _zone_of_loads(self) -> tzinfo | None:
         """Without [site] timezone, a load that knows its zone gives it to the run."""
@@ -129,6 +143,7 @@ class _Site:
                 self._refuse_plain_beside_utc(record, source)
                 record = self._in_key_unit(key, record) if kind == "fuel-price" else record
                 place = self._load if kind == "load" else self._level
+                place = place if kind != "load" or self._is_load(key) else self._solar
                 record = place(record, kind, spec, source)
         self._note(source, record.notes)
         return record.columns["value"]
@@ -155,6 +170,12 @@ class _Site:
             if self.period.is_default_year or weekend_shift(run, record.columns["value"]):
                 notes.append(note)
         return replace(record, notes=tuple(notes))
+
+    def _solar(self, record: Record, kind: Kind, spec: SeriesSource, source: str) -> Record:
+        if spec.year and not record.dated:
+            record = replace(settled(record, spec.year, source, keep_weekdays=False), dated=True)
+        record = scaled(record, kind, spec, source)
+        return align(record, self.period.run, Reach(other_years=True), source)
 
     def _level(self, record: Record, kind: Kind, spec: SeriesSource, source: str) -> Record:
         if spec.year and not record.dated:
@@ -206,24 +227,33 @@ class _Site:
         record = Record(run, {"value": values}, True, None, tuple(reading.notes), {})
         return scaled(record, kind, spec, key)
 
-    def weather(self, spec: WeatherSource) -> Weather:
-        source = spec.file or _WEATHER_KEY
+    def weather(self, spec: WeatherSource, sun_at: Place | None) -> Weather:
+        source, with_sun = spec.file or _WEATHER_KEY, sun_at is not None
         with _under(_WEATHER_KEY):
             if spec.data is not None:
-                record = parse_weather_data(spec.data, spec, self.zone, _WEATHER_KEY)
+                record = parse_weather_data(spec.data, spec, self.zone, source, with_sun=with_sun)
             else:
-                record = parse_weather_file(self.files.open(source, spec), spec, self.zone)
+                file = self.files.open(source, spec)
+                record = parse_weather_file(file, spec, self.zone, with_sun=with_sun)
             self._refuse_plain_beside_utc(record, source)
             record = self._on_local_clock(record)
             reach = Reach(hold_minutes=WIDEST_ZONE_MINUTES, other_years=True)
             if record.timeline.hours < 7 * 24:
                 reach = replace(reach, hold_minutes=60)
-            placing = _weather_placing(record, self.period.run)
+            placing, sun = _weather_placing(record, self.period.run), None
+            if sun_at:
+                rows = steps_under(record, self.period.run, reach, source)
+                sun, assumed = sunlight(record, rows, sun_at, self.zone, source)
+                placing += assumed
             record = align(record, self.period.run, reach, source)
         self._note(source, [*record.notes, *placing])
         elevation = record.details["elevation_m"]
         return Weather(
-            **record.columns, elevation_m=None if elevation is None else float(elevation)
+            record.columns["ambient_c"],
+            record.columns.get("pressure_kpa"),
+            record.columns.get("humidity_pct"),
+            None if elevation is None else float(elevation),
+            sun,
         )
 
     def _on_local_clock(self, record: Record) -> Record:

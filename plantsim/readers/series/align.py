@@ -89,6 +89,11 @@ def align(record: Record, target: Timeline, reach: Reach, source: str) -> Record
     return replace(record, timeline=target, columns=columns, notes=(*record.notes, *mapping.notes))
 
 
+def steps_under(record: Record, target: Timeline, reach: Reach, source: str) -> Ints:
+    """(the target's steps, slices): the record's steps of which `align` takes the mean."""
+    return _Mapping(record, target, reach, source).steps()
+
+
 def _mean(values: Floats, steps: Ints) -> Floats:
     return values[steps[:, 0]] if steps.shape[1] == 1 else np.asarray(values[steps].mean(axis=1))
 

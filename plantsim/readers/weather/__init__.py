@@ -1,1 +1,1 @@
-"""Weather files as ambient temperature, pressure and humidity."""
+"""Weather files as ambient temperature, pressure, humidity, irradiance and wind."""

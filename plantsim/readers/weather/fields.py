@@ -27,12 +27,12 @@ _NAMES = {
         r"pres(?:s|ion|\b)|druck|baro|^p(?: [hk]?pa| mbar)?$",
     ),
 }
-_NOT_A_VALUE = r"source|uncert|flag|quality|\bqc\b"
+NOT_A_VALUE = r"source|uncert|flag|quality|\bqc\b"
 _SEA_LEVEL = r"msl|sea ?level|\bslp\b|qnh"
 _PRESSURE_LEVEL = r"\d{2,4} ?(?:hpa|mb)\b"
 # Air other than the site's at the ground: aloft, below ground, or in a building.
-_ELSEWHERE = r"\b(?:[2-9]\d|\d{3,4}) ?m\b|\dcm\b|soil|indoor|inside|innen|\b(?:room|duct|zone)\b"
-_ELSEWHERE += r"|\b(?:supply|return|exhaust)\b"
+ELSEWHERE = r"\b(?:[2-9]\d|\d{3,4}) ?m\b|\dcm\b|soil|indoor|inside|innen|\b(?:room|duct|zone)\b"
+ELSEWHERE += r"|\b(?:supply|return|exhaust)\b"
 _EXCLUDED = {
     "temperature": r"dew|taup|wet|feucht|apparent|feel|ground|water|sky|cell|module|zone"
     rf"|\bm(?:ax|in)\b|humid|\brh\b|pres|wind|tempo\b|{_PRESSURE_LEVEL}",
@@ -53,7 +53,7 @@ _CODES = (0, 99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999, 99999.9, 
 
 def find_field(field: str, header: list[str], columns: Iterable[int]) -> list[int]:
     """The columns whose names fit a field best."""
-    unwanted = f"{_NOT_A_VALUE}|{_ELSEWHERE}|{_EXCLUDED[field]}"
+    unwanted = f"{NOT_A_VALUE}|{ELSEWHERE}|{_EXCLUDED[field]}"
     names = {n: words(without_brackets(header[n])) for n in columns if not _is_power(header[n])}
     names = {n: name for n, name in names.items() if not re.search(unwanted, name)}
     found = ([n for n, name in names.items() if re.search(p, name)] for p in _NAMES[field])
@@ -85,7 +85,7 @@ def temperature_column(header: list[str], columns: list[int], reading: Reading) 
     return found[0]
 
 
-def _checked(
+def within(
     raw: Floats,
     values: Floats,
     bounds: tuple[float, float],
@@ -102,7 +102,7 @@ def _checked(
 
 def celsius(raw: Floats, unit: Unit, name: str, lines: Ints, reading: Reading) -> Floats:
     values = np.where(np.isin(raw, (-99, -99.9)), np.nan, raw * unit.factor + unit.offset)
-    return _checked(raw, values, quantities.AIR_RANGE_C, name, lines, reading)
+    return within(raw, values, quantities.AIR_RANGE_C, name, lines, reading)
 
 
 def kilopascals(
@@ -111,7 +111,7 @@ def kilopascals(
     spelt = re.sub(r"\b(in|mm)(?:ch(?:es)?)?(?: of)? ?(?:hg|mercury)\b", r"\1hg", words(name))
     stated = [_KPA_PER[word] for word in spelt.split() if word in _KPA_PER]
     factor = stated[-1] if stated else _factor_by_size(raw, name, elevation_m, reading)
-    return _checked(raw, raw * factor, PRESSURE_RANGE_KPA, name, lines, reading)
+    return within(raw, raw * factor, PRESSURE_RANGE_KPA, name, lines, reading)
 
 
 def _factor_by_size(raw: Floats, name: str, elevation_m: float | None, reading: Reading) -> float:
@@ -138,7 +138,7 @@ def _factor_by_size(raw: Floats, name: str, elevation_m: float | None, reading: 
 
 
 def percent(raw: Floats, name: str, lines: Ints, reading: Reading) -> Floats:
-    values = _checked(raw, raw, (0, _MOST_HUMIDITY_PCT), name, lines, reading)
+    values = within(raw, raw, (0, _MOST_HUMIDITY_PCT), name, lines, reading)
     if np.isnan(values).all():
         return values
     if 0 < np.nanmax(values) <= 1.1:

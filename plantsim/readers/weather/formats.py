@@ -17,6 +17,7 @@ from plantsim.readers.tables.table import Table, as_table, words
 from plantsim.readers.tables.workbook import cell_text
 from plantsim.readers.weather import noaa
 from plantsim.readers.weather.simulation_files import (
+    EPW_COLUMNS,
     TMY2_RECORD,
     read_dwd,
     read_epw,
@@ -27,6 +28,7 @@ from plantsim.readers.weather.table import (
     NUMBER,
     WeatherTable,
     elevation_in,
+    place_in,
     row_at,
     rows_from,
     site_figure,
@@ -52,7 +54,8 @@ def published_format(file: OpenFile) -> WeatherTable | None:
         if re.search(f"^{pattern}", head, re.MULTILINE):
             return read_lines(file)
     if head.startswith("LOCATION,"):  # Only the first of an EPW's 35 columns are needed.
-        return read_epw(split_text(file.text, file.source, ".", most_columns=14), head, None)
+        cells = split_text(file.text, file.source, ".", most_columns=EPW_COLUMNS + 1)
+        return read_epw(cells, head, None)
     refuse_unread_format(head, file.source, has_column=bool(file.options.column))
     cells = file.cells
     head = "\n".join(" ".join(row) for row in cells.rows[:40])[:20_000].lower()
@@ -98,38 +101,62 @@ def _nsrdb(cells: Cells, head: str, decimal: str | None) -> WeatherTable:
         "start",
         offset,
         (offset or None) if local is None else local,
-        site_figure(site.get("longitude"), -180, 180),
-        elevation_in(site.get("elevation")),
+        elevation_m=elevation_in(site.get("elevation")),
+        # As SAM reads it: a row with a minute is a reading at that instant.
+        sun_after_stamp_minutes=0 if "minute" in map(words, table.header) else None,
+        **place_in(site.get("latitude"), site.get("longitude")),
     )
 
 
 def _pvgis(cells: Cells, head: str, decimal: str | None) -> WeatherTable:
     first = next((n for n, row in enumerate(cells.rows) if row[0].lower().startswith("time")), 0)
+    labels = {
+        "latitude": r"latitude \(decimal degrees\):",
+        "longitude": r"longitude \(decimal degrees\):",
+        "elevation": r"elevation \(m\):",
+        "irradiance_time_offset": r"irradiance time offset \(h\):",
+    }
+    site = {name: _after(label, head) for name, label in labels.items()}
+    return _pvgis_site(as_table(rows_from(cells, first), decimal), site)
+
+
+def _pvgis_site(table: Table, site: dict[str, Any]) -> WeatherTable:
+    late_hours = site_figure(site.get("irradiance_time_offset"), -1, 1)
     return WeatherTable(
         "PVGIS",
-        with_pvgis_conventions(as_table(rows_from(cells, first), decimal)),
+        with_pvgis_conventions(table),
         "start",
         0.0,
-        longitude=site_figure(_after(r"longitude \(decimal degrees\):", head), -180, 180),
-        elevation_m=elevation_in(_after(r"elevation \(m\):", head)),
+        elevation_m=elevation_in(site["elevation"]),
+        sun_after_stamp_minutes=None if late_hours is None else 60 * late_hours,
+        **place_in(site.get("latitude"), site["longitude"]),
     )
 
 
 def _nasa_power(cells: Cells, head: str, decimal: str | None) -> WeatherTable:
     first = next((n for n, row in enumerate(cells.rows) if words(row[0]) == "year"), 0)
-    longitude = site_figure(_after("longitude", head), -180, 180)
+    place = place_in(_after("latitude", head), _after("longitude", head))
     elevation = elevation_in(_after(r"elevation[^\n]*=", head))
     table = as_table(rows_from(cells, first), decimal)
-    return _nasa_site(table, " in utc" in head, longitude, elevation)
+    units = dict(re.findall(r"^(allsky\w+) .*\((.*)\)", head, re.MULTILINE))
+    return _nasa_site(table, " in utc" in head, place, elevation, units)
 
 
 def _nasa_site(
-    table: Table, in_utc: bool, longitude: float | None, elevation_m: float | None
+    table: Table,
+    in_utc: bool,
+    place: dict[str, Any],
+    elevation_m: float | None,
+    units: dict[str, str],
 ) -> WeatherTable:
+    """`units` are by the parameter's name in lower case. MJ/hr stands for MJ/m2 in the hour."""
+    in_mj = {name for name, unit in units.items() if "mj" in unit.lower()}
+    header = [name + " [MJ/m2]" * (name.lower() in in_mj) for name in table.header]
+    table, longitude = replace(table, header=header), place["longitude"]
     # Its local solar time is that of the nearest 15 degrees of longitude.
     solar = None if in_utc or longitude is None else round(longitude / 15)
     offset = 0.0 if in_utc else solar
-    return WeatherTable("NASA POWER", table, "start", offset, solar, longitude, elevation_m)
+    return WeatherTable("NASA POWER", table, "start", offset, solar, elevation_m=elevation_m, **place)
 
 
 def _open_meteo(cells: Cells, head: str, decimal: str | None) -> WeatherTable:
@@ -154,8 +181,9 @@ def _open_meteo_site(table: Table, site: dict[str, Any]) -> WeatherTable:
         "start",
         offset,
         offset if is_local else None,
-        site_figure(site.get("longitude"), -180, 180),
-        elevation_in(site.get("elevation")),
+        elevation_m=elevation_in(site.get("elevation")),
+        sun_is_of_step_before=True,
+        **place_in(site.get("latitude"), site.get("longitude")),
     )
 
 
@@ -171,19 +199,17 @@ def _from_json(file: OpenFile) -> WeatherTable:
         if "outputs" in data:
             rows = data["outputs"].get("tmy_hourly") or data["outputs"]["hourly"]
             table = _table_of({name: [row[name] for row in rows] for name in rows[0]}, file.source)
-            table = with_pvgis_conventions(table)
-            place = data["inputs"]["location"]
-            longitude = site_figure(place["longitude"], -180, 180)
-            return WeatherTable(
-                "PVGIS", table, "start", 0.0, None, longitude, elevation_in(place["elevation"])
-            )
+            return _pvgis_site(table, data["inputs"]["location"])
         series = data["properties"]["parameter"]
         times = list(next(iter(series.values())))
         columns = {"time": times} | {name: [by[t] for t in times] for name, by in series.items()}
-        longitude, _, elevation = data["geometry"]["coordinates"]
+        longitude, latitude, elevation = data["geometry"]["coordinates"]
         in_utc = data["header"].get("time_standard") == "UTC"
         table = _table_of(columns, file.source)
-        return _nasa_site(table, in_utc, site_figure(longitude, -180, 180), elevation_in(elevation))
+        about = data.get("parameters", {})
+        units = {name.lower(): str(each.get("units")) for name, each in about.items()}
+        place = place_in(latitude, longitude)
+        return _nasa_site(table, in_utc, place, elevation_in(elevation), units)
     except InputError:
         raise
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError, StopIteration):

@@ -1,4 +1,4 @@
-"""A weather file or DataFrame as a record of temperature, pressure and humidity."""
+"""A weather file or DataFrame as a record of temperature, pressure, humidity, sun and wind."""
 
 import os
 from collections.abc import Callable
@@ -32,10 +32,10 @@ from plantsim.readers.series.zones import ZoneRules, fixed_zone
 from plantsim.readers.series_spec import FileOptions
 from plantsim.readers.tables.layout import TIME_WORDS
 from plantsim.readers.tables.table import Table
-from plantsim.readers.weather import fields
+from plantsim.readers.weather import fields, sun
 from plantsim.readers.weather.formats import published_format
 from plantsim.readers.weather.reports import Reports
-from plantsim.readers.weather.table import WeatherTable, stated_elevation
+from plantsim.readers.weather.table import WeatherTable, place_in, stated_elevation, stated_place
 
 
 @dataclass(frozen=True)
@@ -52,22 +52,38 @@ class _Columns:
 def read_weather(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     """A weather file, indexed by the start of each step.
 
-    The columns are `ambient_c` and, where the file has them, `pressure_kpa` and `humidity_pct`.
-    A typical year is placed in `year`, by default 2025. `attrs` holds `elevation_m` (None if the
-    file gives none) and `notes`, which lists what was assumed, filled or shifted.
+    The columns are `ambient_c` and, where the file has them, `pressure_kpa`, `humidity_pct`,
+    `ghi_w_m2`, `dni_w_m2`, `dhi_w_m2` and `wind_m_s`. A typical year is placed in `year`, by
+    default 2025. `attrs` holds `elevation_m`, `latitude_deg` and `longitude_deg` (None if the file
+    gives none) and `notes`, which lists what was assumed, filled or shifted.
     """
     checked = check(FileOptions, options, str(path))
     file = OpenFile(as_path(path), checked)
-    record = parse_weather_file(file, checked, None)
+    record = parse_all_weather(file, checked)
     record = settled(record, checked.year, file.source, keep_weekdays=False)
     frame = pd.DataFrame(record.columns, index=record.timeline.index)
     frame.attrs.update(
-        elevation_m=record.details["elevation_m"], notes=labelled(path, record.notes)
+        elevation_m=record.details["elevation_m"],
+        latitude_deg=record.details["latitude"],
+        longitude_deg=record.details["longitude"],
+        notes=labelled(path, record.notes),
     )
     return frame
 
 
-def parse_weather_file(file: OpenFile, options: FileOptions, zone: tzinfo | None) -> Record:
+def parse_all_weather(file: OpenFile, options: FileOptions) -> Record:
+    """With the sun and wind if they can be read. Only PV needs them, so a fault is a note."""
+    try:
+        return parse_weather_file(file, options, None, with_sun=True)
+    except InputError as error:
+        record = parse_weather_file(file, options, None)
+        problem = str(error).removeprefix(file.source).lstrip(":, ")
+        return replace(record, notes=(*record.notes, f"sun and wind are left out: {problem}"))
+
+
+def parse_weather_file(
+    file: OpenFile, options: FileOptions, zone: tzinfo | None, *, with_sun: bool = False
+) -> Record:
     def read() -> Record:
         weather = published_format(file) or WeatherTable("table", file.table, unit=None)
         if weather.format != "table" and file.is_in_parts:
@@ -87,6 +103,8 @@ def parse_weather_file(file: OpenFile, options: FileOptions, zone: tzinfo | None
         numeric = [n for n in range(len(table.header)) if n not in times.used and table.sample(n)]
         if weather.elevation_m is None:
             weather = replace(weather, elevation_m=stated_elevation(table))
+        if with_sun and weather.format == "table":
+            weather = replace(weather, **stated_place(table))
         stamps = times.stamps() or bare_stamps(table.lines, reading, 60 * times.counts_hours())
         if weather.has_reports:
             reports = Reports(table, stamps, reading)
@@ -94,14 +112,19 @@ def parse_weather_file(file: OpenFile, options: FileOptions, zone: tzinfo | None
             return _record(_Columns(weather, numeric, reports.numbers, reports.stamps), reading)
         numbers = partial(table.numbers, allow_missing=True)
         explain = partial(explain_shared_stamp, table, times.used)
-        return _record(_Columns(weather, numeric, numbers, stamps, explain), reading)
+        return _record(_Columns(weather, numeric, numbers, stamps, explain), reading, with_sun)
 
     settings = options.model_dump(include=set(FileOptions.model_fields))
-    return remembered(file, ("weather", zone, *settings.values()), read)
+    return remembered(file, ("weather", zone, with_sun, *settings.values()), read)
 
 
 def parse_weather_data(
-    frame: pd.DataFrame, options: FileOptions, zone: tzinfo | None, source: str
+    frame: pd.DataFrame,
+    options: FileOptions,
+    zone: tzinfo | None,
+    source: str,
+    *,
+    with_sun: bool = False,
 ) -> Record:
     reading = Reading(source, options, zone, "position")
     refuse_options(options, ("sheet", "where", "decimal", "encoding"), "a DataFrame", reading)
@@ -121,13 +144,15 @@ def parse_weather_data(
         frame = frame.set_index(timed[0], drop=False) if timed else frame
     stamps = stamps_of_index(frame.index, reading) or bare_stamps(np.arange(len(frame)), reading)
     weather = WeatherTable("DataFrame", names, elevation_m=frame.attrs.get("elevation_m"))
+    if with_sun:
+        place = (frame.attrs.get(f"{name}_deg") for name in ("latitude", "longitude"))
+        weather = replace(weather, **place_in(*place))
     numeric = [n for n, name in enumerate(frame.columns) if name != frame.index.name]
-    return _record(
-        _Columns(weather, numeric, lambda n: numbers_of(frame.iloc[:, n], reading), stamps), reading
-    )
+    columns = _Columns(weather, numeric, lambda n: numbers_of(frame.iloc[:, n], reading), stamps)
+    return _record(columns, reading, with_sun)
 
 
-def _record(columns: _Columns, reading: Reading) -> Record:
+def _record(columns: _Columns, reading: Reading, with_sun: bool = False) -> Record:
     weather, lines = columns.weather, columns.stamps.lines
     header = weather.table.header
     if reading.options.fill == "zero":
@@ -146,6 +171,7 @@ def _record(columns: _Columns, reading: Reading) -> Record:
     grid = lay_out(
         _stated(columns.stamps, weather, reading), ambient, reading, explain=columns.explain
     )
+    sun_minutes = _sun_minutes(weather, grid.timeline)
     grid = _on_whole_steps(grid, reading)
     ambient = grid.spread(ambient)
     grid, kept = trim_ends(grid, ambient, reading)
@@ -157,12 +183,15 @@ def _record(columns: _Columns, reading: Reading) -> Record:
         reading.notes.append("pressure at sea level is not the site's, and is not used.")
     if (humidity := _humidity(columns, found["ambient_c"], unit, grid, reading)) is not None:
         found["humidity_pct"] = humidity
+    found |= _sun_and_wind(columns, grid, reading) if with_sun else {}
     if grid.timeline.step_minutes >= DAY:
         reading.notes.append("it has one value a day or fewer, so the run sees no daily swing.")
     details = {
         "format": weather.format,
         "elevation_m": weather.elevation_m,
+        "latitude": weather.latitude,
         "longitude": weather.longitude,
+        "sun_minutes": sun_minutes,
         "first_year": moment(columns.stamps.wall[0]).year if columns.stamps.dated else None,
     }
     notes = tuple(dict.fromkeys(reading.notes))
@@ -230,14 +259,52 @@ def _on_whole_steps(grid: Grid, reading: Reading) -> Grid:
     return replace(grid, timeline=timeline)
 
 
+def _sun_minutes(weather: WeatherTable, timeline: Timeline) -> float:
+    """How far into its step a row's irradiance stands: in the middle, for a mean."""
+    if weather.sun_after_stamp_minutes is None:
+        return timeline.step_minutes / 2
+    return timeline.start.minute % timeline.step_minutes + weather.sun_after_stamp_minutes
+
+
+def _sun_and_wind(columns: _Columns, grid: Grid, reading: Reading) -> dict[str, Floats]:
+    header, found = columns.weather.table.header, {}
+    in_watts = partial(sun.watts_per_m2, step_hours=grid.timeline.step_hours)
+    for key, field in sun.FIELDS.items():
+        named = sun.find_field(key, header, columns.numeric)
+        convert = sun.metres_per_second if key == sun.WIND else in_watts
+        if (values := _first_usable(field, named, convert, columns, grid, reading)) is None:
+            continue
+        is_mean = key != sun.WIND and "instant" not in header[named[0]]
+        if is_mean and columns.weather.sun_is_of_step_before:
+            values = np.append(values[1:], values[-1])
+            reading.notes.append(
+                "its irradiance is the mean up to each stamp, and is moved to the step before. "
+                "The last step repeats."
+            )
+        found[key] = values
+    return sun.without_beam(found)
+
+
 def _field(
     field: str, convert: Callable[..., Floats], columns: _Columns, grid: Grid, reading: Reading
 ) -> Floats | None:
-    weather, header = columns.weather, columns.weather.table.header
+    weather = columns.weather
     if weather.fields is None:
-        found = fields.find_field(field, header, columns.numeric)
+        found = fields.find_field(field, weather.table.header, columns.numeric)
     else:
         found = [weather.fields[field]] if field in weather.fields else []
+    return _first_usable(field, found, convert, columns, grid, reading)
+
+
+def _first_usable(
+    field: str,
+    found: list[int],
+    convert: Callable[..., Floats],
+    columns: _Columns,
+    grid: Grid,
+    reading: Reading,
+) -> Floats | None:
+    weather, header = columns.weather, columns.weather.table.header
     for column in found:
         name, lines = header[column], columns.stamps.lines
         try:

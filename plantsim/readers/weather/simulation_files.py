@@ -16,6 +16,7 @@ from plantsim.readers.weather.table import (
     NUMBER,
     WeatherTable,
     elevation_in,
+    place_in,
     row_at,
     rows_from,
     site_figure,
@@ -26,13 +27,17 @@ from plantsim.readers.weather.table import (
 _EPW_HEADER = [
     *("year", "month", "day", "hour", "minute", "source flags"),
     *("dry bulb [C]", "dew point [C]", "relative humidity [%]", "pressure"),
+    *("", "", "", "GHI", "DNI", "DHI", "", "", "", "", "", "wind speed"),
 ]
+EPW_COLUMNS = len(_EPW_HEADER)
 _DWD_NAMES = {"t": "temperature [C]", "p": "pressure [hPa]", "RF": "relative humidity [%]"}
+_DWD_NAMES |= {"WG": "wind speed", "B": "direct horizontal", "D": "diffuse horizontal"}
 _TMY2_HEADER = [*_EPW_HEADER[:4], *_EPW_HEADER[6:9], "pressure [hPa]"]
+_TMY2_HEADER += ["GHI", "DNI", "DHI", "wind speed"]
 # The date and hour, and from column 68 four values, each with flags for its source and quality.
 TMY2_RECORD = r' ?"? ?' + r"([ \d]\d)" * 4 + r"[ \d]{12}[A-I?].{45}"
 TMY2_RECORD += r"([- \d]{4})\D.([- \d]{4})\D.([ \d]{3})\D.([ \d]{4})"
-_TMY2_SITE = r"(-?\d+)\s+[NS]\s*\d+\s+\d+\s+[EW]\s*\d+\s+\d+\s+(-?\d+)"
+_TMY2_SITE = r"(-?\d+)\s+([NS])\s*(\d+)\s+(\d+)\s+([EW])\s*(\d+)\s+(\d+)\s+(-?\d+)"
 
 
 def _filled(row: Row) -> list[str]:
@@ -53,7 +58,8 @@ def read_epw(cells: Cells, head: str, decimal: str | None) -> WeatherTable:
     table = _timed_by_order(table, int(site_figure("".join(cells.rows[periods][2:3]), 1, 60) or 1))
     # Counted from the end, as a place name may hold a comma.
     offset = utc_hours_in(location[-2] if len(location) >= 10 else "", cells.source)
-    return WeatherTable("EPW", table, "end", offset, offset, None, elevation_in(location[-1]))
+    site = place_in(*location[-4:-2]) | {"elevation_m": elevation_in(location[-1])}
+    return WeatherTable("EPW", table, "end", offset, offset, **site)
 
 
 def _timed_by_order(table: Table, stated: int) -> Table:
@@ -94,7 +100,9 @@ def read_tmy2(file: OpenFile) -> WeatherTable:
         if found := record.match(line):
             year, month, day, hour, dry, dew, humidity, pressure = found.groups()
             year = f"{19 if int(year) >= 50 else 20}{int(year):02}"
-            rows.append((year, month, day, hour, tenths(dry), tenths(dew), humidity, pressure))
+            air, rest = (tenths(dry), tenths(dew), humidity, pressure), line[found.end(4) :]
+            sun_and_wind = rest[8:12], rest[14:18], rest[20:24], tenths(rest[86:89])
+            rows.append((year, month, day, hour, *air, *sun_and_wind))
             lines.append(number)
         elif not rows:
             site = site or re.search(_TMY2_SITE, line[:200])
@@ -108,7 +116,13 @@ def read_tmy2(file: OpenFile) -> WeatherTable:
         table.notes.append("it has no line about the station, so no time zone or elevation.")
         return WeatherTable("TMY2", table, "end", in_standard_time=True)
     offset = utc_hours_in(site[1], file.source)
-    return WeatherTable("TMY2", table, "end", offset, offset, None, elevation_in(site[2]))
+    place = place_in(_degrees(*site.group(2, 3, 4)), _degrees(*site.group(5, 6, 7)))
+    elevation_m = elevation_in(site[8])
+    return WeatherTable("TMY2", table, "end", offset, offset, elevation_m=elevation_m, **place)
+
+
+def _degrees(side: str, degrees: str, minutes: str) -> float:
+    return (-1 if side in "SW" else 1) * (int(degrees) + int(minutes) / 60)
 
 
 def read_tmy3(cells: Cells, head: str, decimal: str | None) -> WeatherTable:
@@ -119,7 +133,8 @@ def read_tmy3(cells: Cells, head: str, decimal: str | None) -> WeatherTable:
     if station is None:
         return WeatherTable("TMY3", table, "end")
     offset = utc_hours_in(station[-4], cells.source)
-    return WeatherTable("TMY3", table, "end", offset, offset, None, elevation_in(station[-1]))
+    site = place_in(*station[-3:-1]) | {"elevation_m": elevation_in(station[-1])}
+    return WeatherTable("TMY3", table, "end", offset, offset, **site)
 
 
 def read_dwd(file: OpenFile) -> WeatherTable:

@@ -33,6 +33,11 @@ class WeatherTable:
     """The stamps keep the site's standard time, whose offset the file does not give."""
     has_reports: bool = False
     """The rows are a station's reports, at any minute."""
+    latitude: float | None = None
+    sun_after_stamp_minutes: float | None = None
+    """When the irradiance was taken, if it is a reading at an instant and no mean."""
+    sun_is_of_step_before: bool = False
+    """Whether irradiance is the mean up to the stamp, though the other columns are at it."""
 
 
 def site_figure(text: Any, least: float, most: float) -> float | None:
@@ -53,6 +58,25 @@ def stated_elevation(table: Table) -> float | None:
             cells = set(table.sample(column))
             return elevation_in(cells.pop()) if len(cells) == 1 else None
     return None
+
+
+def place_in(latitude: Any, longitude: Any) -> dict[str, Any]:
+    """As keywords of a WeatherTable."""
+    return {
+        "latitude": site_figure(latitude, -90, 90),
+        "longitude": site_figure(longitude, -180, 180),
+    }
+
+
+def stated_place(table: Table) -> dict[str, Any]:
+    """From columns such as latitude and longitude, if each keeps one value."""
+
+    def cell(pattern: str) -> str:
+        named = (n for n, name in enumerate(table.header) if re.fullmatch(pattern, words(name)))
+        cells = next((set(table.sample(column)) for column in named), set())
+        return cells.pop() if len(cells) == 1 else ""
+
+    return place_in(cell(r"lat(?:itude)?(?: deg)?"), cell(r"lon(?:g|gitude)?(?: deg)?"))
 
 
 def utc_hours_in(text: Any, source: str, per_hour: int = 1) -> float:
