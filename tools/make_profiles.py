@@ -27,6 +27,10 @@ def greensboro() -> pd.DataFrame:
         "ambient_c": tmy3["Dry-bulb (C)"],
         "humidity_pct": tmy3["RHum (%)"],
         "pressure_kpa": tmy3["Pressure (mbar)"] / 10,
+        "ghi_w_m2": tmy3["GHI (W/m^2)"],
+        "dni_w_m2": tmy3["DNI (W/m^2)"],
+        "dhi_w_m2": tmy3["DHI (W/m^2)"],
+        "wind_m_s": tmy3["Wspd (m/s)"],
     }
     return pd.DataFrame(columns).set_index(HOURS)
 

@@ -24,6 +24,10 @@ _FIGURES = {
     "ambient_max_c": ("Warmest", "C", 1),
     "pressure_mean_kpa": ("Mean pressure", "kPa", 2),
     "humidity_mean_pct": ("Mean humidity", "%", 0),
+    "ghi_mean_w_m2": ("Mean irradiance", "W/m2", 1),
+    "wind_mean_m_s": ("Mean wind", "m/s", 1),
+    "latitude_deg": ("Latitude", "degrees north", 2),
+    "longitude_deg": ("Longitude", "degrees east", 2),
 }
 
 

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
-from pydantic import StrictBool
+from pydantic import PrivateAttr, StrictBool
 
 from plantsim.common.arrays import Floats
 from plantsim.common.formats import amount
@@ -15,6 +15,7 @@ from plantsim.network.network import Network
 from plantsim.network.parts import Burns, Bus, Part
 from plantsim.readers.checking import Section
 from plantsim.readers.series_spec import Kind
+from plantsim.readers.site_series import SiteSeries
 from plantsim.thermo.fuels import Fuel
 
 
@@ -59,6 +60,16 @@ class Size(NamedTuple):
     """After an amount, as in "400 kWh of heat storage"."""
 
 
+class Placed(NamedTuple):
+    """A device on the run's timeline, in the site's weather."""
+
+    device: "Device"
+    series: Mapping[str, Floats]
+    """For `Site.series`."""
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+
 class Device(Section):
     """A table of the scenario file. Its fields are the table's keys."""
 
@@ -73,11 +84,38 @@ class Device(Section):
     """Whether it only puts the units' heat to use, so that its cost is one of their power."""
     series_kinds: ClassVar[Mapping[str, Kind]] = {}
     """The keys that take a series, for `Site.series`."""
+    may_repeat: ClassVar[bool] = False
+    """Whether a scenario may have several, as [[table]]."""
     when_absent: ClassVar[Mapping[str, Any] | None] = None
     """Its keys in a scenario without its table. With None, such a plant has no trace of it."""
 
     existing: StrictBool = False
     """Whether the site already has it: it is then in the baseline, and costs no capital."""
+
+    _place: int | None = PrivateAttr(None)
+
+    def at_place(self, place: int | None) -> Self:
+        """A copy that knows where it stands in a list of tables, from 0."""
+        copy = self.model_copy()
+        copy._place = place
+        return copy
+
+    @property
+    def key(self) -> str:
+        """Its table's dotted key, as `boiler`, or `boiler.1` for the second of a list."""
+        return self.table if self._place is None else f"{self.table}.{self._place}"
+
+    def numbered(self, name: str, joint: str = "_") -> str:
+        """The first of a kind keeps a name, and the second is `boiler_2`."""
+        return f"{name}{joint}{self._place + 1}" if self._place else name
+
+    @property
+    def needs_sun(self) -> bool:
+        return False
+
+    def placed(self, series: SiteSeries) -> Placed:
+        own = (f"{self.key}.{key}" for key in self.series_kinds)
+        return Placed(self, {key: series.values[key] for key in own if key in series.values})
 
     def parts(self, site: Site) -> Iterable[Part | Bus]:
         raise NotImplementedError
@@ -124,6 +162,10 @@ class Device(Section):
         """Its table at another size. `keys` is empty if the scenario has none."""
         assert cls.size
         return {**keys, cls.size.key: size}
+
+    def resized_from(self, keys: Mapping[str, Any], size: float) -> Mapping[str, Any]:
+        """As `resized`, for a device that the scenario has, and whose table `keys` is."""
+        return self.resized(keys, size)
 
     @classmethod
     def note_on_adding(cls) -> str:

@@ -15,6 +15,7 @@ from plantsim.equipment.grid import Grid
 from plantsim.equipment.heat_pump import HeatPump
 from plantsim.equipment.heat_store import HeatStore
 from plantsim.equipment.load_bank import LoadBank
+from plantsim.equipment.pooling import pooled
 from plantsim.equipment.pv import Pv
 from plantsim.equipment.reserve import OperatingReserve
 from plantsim.machines.envelope import Envelope
@@ -104,7 +105,7 @@ class Plant:
         network = Network(
             site.timeline,
             tuple(piece for piece in pieces if isinstance(piece, Bus)),
-            tuple(piece for piece in pieces if isinstance(piece, Part)),
+            pooled(piece for piece in pieces if isinstance(piece, Part)),
             self.groups,
             tuple(envelopes),
         )

@@ -21,6 +21,7 @@ Mount = Literal["open-rack", "roof"]
 # The installed nominal operating cell temperatures of PVWatts.
 _NOCT_C = {"open-rack": 45.0, "roof": 49.0}
 _MODULE_EFFICIENCY = 0.19
+_COATING_INDEX = 1.3  # of refraction, for anti-reflective glass
 STILL_AIR_M_S = 1.0
 _DEGREES_PER_MINUTE = 0.25
 _TWILIGHT_DEG = 3.0
@@ -74,19 +75,33 @@ def ac_per_dc_kw(sun: Sunlight, design: Design) -> Floats:
     )
     even_sky = pvlib.irradiance.isotropic(design.tilt_deg, sky.dhi)
     diffuse = np.where(is_up & (sky.dhi > 0), plane["poa_sky_diffuse"], even_sky)
-    diffuse += plane["poa_ground_diffuse"]
-    through_glass = plane["poa_direct"] * pvlib.iam.physical(pvlib.irradiance.aoi(*angles))
+    light = plane["poa_direct"], diffuse, plane["poa_ground_diffuse"]
+    incidence_deg = pvlib.irradiance.aoi(*angles), *_diffuse_incidence_deg(design.tilt_deg)
+    through_glass = sum(
+        each * pvlib.iam.physical(angle, n_ar=_COATING_INDEX) for each, angle in zip(light, incidence_deg, strict=True)
+    )
     cell_c = pvlib.temperature.noct_sam(
-        plane["poa_direct"] + diffuse,
+        sum(light),
         sun.columns["ambient_c"],
         sun.columns.get(WIND, STILL_AIR_M_S),
         _NOCT_C[design.mount],
         _MODULE_EFFICIENCY,
     )
-    dc = pvlib.pvsystem.pvwatts_dc(through_glass + diffuse, cell_c, 1.0, -design.power_loss_per_k)
+    dc = pvlib.pvsystem.pvwatts_dc(through_glass, cell_c, 1.0, -design.power_loss_per_k)
     inverter_dc = 1 / design.dc_ac_ratio / design.inverter_efficiency
     ac = pvlib.inverter.pvwatts(dc * (1 - design.losses), inverter_dc, design.inverter_efficiency)
     return sun.on_run(ac)
+
+
+def _diffuse_incidence_deg(tilt_deg: float) -> tuple[float, float]:
+    """The angles at which a beam passes glass as light from the sky, and the ground, does.
+
+    Brandemuehl and Beckman, Solar Energy 24 (1980) 511.
+    """
+    return (
+        59.7 - 0.1388 * tilt_deg + 0.001497 * tilt_deg**2,
+        90.0 - 0.5788 * tilt_deg + 0.002693 * tilt_deg**2,
+    )
 
 
 def notes_on(sun: Sunlight) -> Iterator[str]:
@@ -121,7 +136,9 @@ def _sky(sun: Sunlight) -> _Sky:
         dhi = columns[DHI] if DHI in columns else np.maximum(ghi - dni * height, 0.0)
     elif DHI in columns:
         # Near the horizon the division by the sun's height fails, and all light counts as diffuse.
-        dni = np.nan_to_num(pvlib.irradiance.dni(ghi, columns[DHI], zenith, zenith_threshold_for_zero_dni=87))
+        dni = np.nan_to_num(
+            pvlib.irradiance.dni(ghi, columns[DHI], zenith, zenith_threshold_for_zero_dni=87)
+        )
         dhi = ghi - dni * height
     else:
         split = pvlib.irradiance.erbs(ghi, zenith, days)

@@ -17,14 +17,16 @@ from plantsim.accounting.tariffs.file import build_tariff, placed_tariff
 from plantsim.common.arguments import as_path
 from plantsim.common.errors import InputError, prefixed
 from plantsim.common.limits import MAX_UNIT_STEPS
-from plantsim.equipment.device import Loads, Site
+from plantsim.equipment.device import Loads, Placed, Site
 from plantsim.equipment.load_bank import with_load_bank
 from plantsim.equipment.plant import Plant
+from plantsim.equipment.pv import Pv
 from plantsim.machines.loading import CATALOGUE
 from plantsim.network.units import UnitGroup
 from plantsim.readers.checking import apply_overrides, check, check_format, read_toml
 from plantsim.readers.site_series import SiteSeries, resolve_series
 from plantsim.readers.text import read_bytes
+from plantsim.readers.weather.sunlight import Place
 from plantsim.scenario.fuel_terms import fuel_terms, own_fuel
 from plantsim.scenario.off_grid import without_unused_grid
 from plantsim.scenario.schema import ScenarioFile, scenario_file
@@ -78,16 +80,17 @@ def _build(
     settings: Mapping[str, Any], base_dir: Path, source: str, own_file: Mapping[str, str]
 ) -> Scenario:
     check_format(settings, source)
-    keys = check(scenario_file(), settings, source)
+    keys = check(scenario_file(settings), settings, source)
     with prefixed(f"{source}: "):
         keys, grid_notes = without_unused_grid(keys)
-        series = resolve_series(keys.series(), keys.site.weather, keys.site, base_dir)
+        series = _series(keys, base_dir)
         timeline, values = series.timeline, series.values
         _refuse_negative_rates(keys, series)
         fuel = fuel_terms(keys, series)
         conditions, climate_notes = site_conditions(keys, series, fuel.chp_fuel)
         loads = _loads(keys, series)
-        plant = _plant(keys, series, base_dir)
+        placed = [each.placed(series) for each in keys.devices()]
+        plant = _plant(keys, placed, series, base_dir)
         site = Site(timeline, loads, conditions, fuel.fuels, plant.series, fuel.has_boiler_price)
         prices = (values.get("grid.import_price"), values.get("grid.export_price"))
         tariff = build_tariff(keys.grid, timeline, *prices, base_dir)
@@ -116,13 +119,35 @@ def _build(
         ),
         finance=keys.finance.build() if keys.finance else None,
         seed=keys.seed,
-        notes=(*series.notes, *climate_notes, *grid_notes, *_notes(keys, series, plant, site)),
-        warnings=tuple(_warnings(keys, series, fuel)),
+        notes=(
+            *series.notes,
+            *climate_notes,
+            *grid_notes,
+            *(note for each in placed for note in each.notes),
+            *_notes(keys, series, plant, site),
+        ),
+        warnings=(
+            *(text for each in placed for text in each.warnings),
+            *_warnings(keys, series, fuel),
+        ),
         settings=settings,
         source=source,
         base_dir=base_dir.absolute(),
         file_hashes={**own_file, **hashes},
         former_tariff=former_tariff,
+    )
+
+
+def _series(keys: ScenarioFile, base_dir: Path) -> SiteSeries:
+    site, devices = keys.site, list(keys.devices())
+    place = Place(site.latitude_deg, site.longitude_deg)
+    return resolve_series(
+        keys.series(),
+        site.weather,
+        site,
+        base_dir,
+        solar_keys=[f"{each.key}.power" for each in devices if isinstance(each, Pv)],
+        sun_at=place if any(each.needs_sun for each in devices) else None,
     )
 
 
@@ -164,10 +189,9 @@ def _groups(keys: ScenarioFile, series: SiteSeries, base_dir: Path) -> tuple[Uni
     return tuple(groups)
 
 
-def _plant(keys: ScenarioFile, series: SiteSeries, base_dir: Path) -> Plant:
-    devices = tuple(keys.devices())
-    own = {f"{each.table}.{key}" for each in devices for key in each.series_kinds}
-    values = {key: each for key, each in series.values.items() if key in own}
+def _plant(keys: ScenarioFile, placed: list[Placed], series: SiteSeries, base_dir: Path) -> Plant:
+    devices = tuple(each.device for each in placed)
+    values = {key: column for each in placed for key, column in each.series.items()}
     groups = _groups(keys, series, base_dir)
     return Plant(groups, with_load_bank(groups, devices), values)
 

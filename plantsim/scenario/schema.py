@@ -1,15 +1,15 @@
 """The keys of a scenario file. docs/scenario.md is their reference."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, create_model, field_validator, model_validator
 
 from plantsim.accounting.finance.section import FinanceSection, Money
 from plantsim.accounting.indicators import SeparateProduction
 from plantsim.accounting.tariffs.file import GridSection
-from plantsim.common.limits import MAX_UNITS
+from plantsim.common.limits import MAX_OF_A_DEVICE, MAX_UNITS
 from plantsim.equipment.boiler import Boiler
 from plantsim.equipment.device import Device
 from plantsim.equipment.fuel_keys import BoughtFuel
@@ -28,6 +28,8 @@ class SiteSection(ClockSection):
     elevation_m: Number | None = None
     pressure_kpa: Number | None = None
     humidity_pct: Number | None = None
+    latitude_deg: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    longitude_deg: Annotated[Number, Field(ge=-180, le=180)] | None = None
 
     @model_validator(mode="after")
     def _has_one_climate(self) -> Self:
@@ -121,9 +123,8 @@ class ScenarioFile(Section):
             for table, each in self.other_fuels().items()
         }
         return prices | {
-            f"{table}.{key}": (value, kinds.get(f"{table}.{key}") or kinds[table])
-            for table, section in self
-            if isinstance(section, Section)
+            f"{name}.{key}": (value, kinds.get(f"{table}.{key}") or kinds[table])
+            for table, name, section in self._tables()
             for key, value in section
             if isinstance(value, SeriesSource) and (table in kinds or f"{table}.{key}" in kinds)
         }
@@ -134,11 +135,21 @@ class ScenarioFile(Section):
         tables["fuel.backup"] = self.fuel.backup
         return {name: table for name, table in tables.items() if table}
 
+    def _tables(self) -> Iterator[tuple[str, str, Section]]:
+        """Each with its name and its dotted key, which differ in a list of devices."""
+        for table, given in self:
+            if isinstance(given, Section):
+                yield table, table, given
+            elif isinstance(given, list) and table != "units":
+                yield from ((table, f"{table}.{n}", each) for n, each in enumerate(given))
+
     def devices(self) -> Iterable[Device]:
         """Without the keys that share a device's table."""
         for kind in DEVICES:
             given = getattr(self, kind.table)
-            if given is not None:
+            if isinstance(given, list):
+                yield from (each.at_place(place) for place, each in enumerate(given))
+            elif given is not None:
                 yield kind.model_construct(
                     **{key: getattr(given, key) for key in kind.model_fields}
                 )
@@ -146,13 +157,18 @@ class ScenarioFile(Section):
                 yield kind(**kind.when_absent)
 
 
-def scenario_file() -> type[ScenarioFile]:
-    """With each device's table, its price in [finance], and its candidates in [size]."""
-    return _with_devices(tuple(DEVICES))
+def scenario_file(settings: Mapping[str, Any]) -> type[ScenarioFile]:
+    """With each device's table, its price in [finance], and its candidates in [size].
+
+    It takes a list where `settings` has one: a union of the two would double each message.
+    """
+    repeatable = (each for each in DEVICES if each.may_repeat)
+    listed = (each for each in repeatable if isinstance(settings.get(each.table), list | tuple))
+    return _with_devices(tuple(DEVICES), tuple(listed))
 
 
 @cache
-def _with_devices(devices: tuple[type[Device], ...]) -> type[ScenarioFile]:
+def _with_devices(devices: tuple[type[Device], ...], listed: tuple[Any, ...]) -> type[ScenarioFile]:
     def extended(base: Any, keys: dict[str, Any]) -> Any:
         optional: dict[str, Any] = {name: (kind | None, None) for name, kind in keys.items()}
         return create_model(base.__name__, __base__=base, **optional)
@@ -164,4 +180,6 @@ def _with_devices(devices: tuple[type[Device], ...]) -> type[ScenarioFile]:
         "finance": extended(FinanceSection, dict.fromkeys(prices, Money)),
         "size": extended(SizeSection, {size.name: Capacities for size in sizes}),
     }
-    return extended(ScenarioFile, tables | studies)
+    several = Field(min_length=1, max_length=MAX_OF_A_DEVICE)
+    lists = {each.table: Annotated[list[each], several] for each in listed}  # type: ignore[valid-type]
+    return extended(ScenarioFile, tables | lists | studies)

@@ -11,6 +11,7 @@ from plantsim.accounting.finance.terms import Finance
 from plantsim.accounting.fuel import FuelTerms
 from plantsim.accounting.indicators import SeparateProduction
 from plantsim.accounting.tariffs.tariff import Tariff
+from plantsim.common.arrays import Floats
 from plantsim.common.errors import InputError
 from plantsim.common.timeline import Timeline
 from plantsim.dispatch.settings import DispatchSettings
@@ -47,7 +48,8 @@ class Scenario:
     """The SHA-256 of each file that was read, by its path from `base_dir`."""
     former_tariff: Tariff | None = None
     """The baseline's, if the site changes to `tariff` once the plant is built."""
-    other_weather: tuple[Conditions, ...] = ()
+    other_weather: tuple[tuple[Conditions, Mapping[str, Floats]], ...] = ()
+    """Each with the devices' series in it, such as the output of PV."""
     weather_by_year: tuple[int, ...] = ()
     """For each year of the project, 0 for `conditions`, or a place from 1 in `other_weather`."""
 
@@ -73,7 +75,10 @@ class Scenario:
         return self.weather_by_year[year - 1] if self.weather_by_year else 0
 
     def in_weather(self, number: int) -> "Scenario":
-        return replace(self, conditions=self.other_weather[number - 1]) if number else self
+        if not number:
+            return self
+        conditions, series = self.other_weather[number - 1]
+        return replace(self, conditions=conditions, plant=replace(self.plant, series=series))
 
     @property
     def site(self) -> Site:

@@ -17,7 +17,7 @@ from plantsim.scenario.schema import scenario_file
 
 STORE = Purchase("heat store", "store_per_kwh", 50)
 ABSORPTION = Purchase("absorption chiller", "absorption_per_kw", 4)
-FinanceSection = get_args(scenario_file().model_fields["finance"].annotation)[0]
+FinanceSection = get_args(scenario_file({}).model_fields["finance"].annotation)[0]
 PLANT = PlantSize((100.0, 100.0))
 
 

@@ -96,7 +96,7 @@ def test_epw_is_hour_ending_in_standard_time(tmp_path, minutes):
     weather = read_weather(epw(tmp_path, times, np.tile(CELSIUS, 2), minutes=minutes))
     assert weather.index[0].isoformat() == "2023-06-01T00:00:00-06:00"
     assert (weather.index.tz_localize(None) == times).all()
-    assert weather.attrs == {"elevation_m": 500, "notes": []}
+    assert weather.attrs == {"elevation_m": 500, "latitude_deg": 40, "longitude_deg": -90, "notes": []}
 
 
 def test_epw_codes_for_missing_values(tmp_path):
@@ -296,7 +296,7 @@ def pvgis_with_pv(folder):
 
 def test_the_pv_output_of_pvgis_is_no_pressure(tmp_path):
     weather = read_weather(pvgis_with_pv(tmp_path))
-    assert list(weather) == ["ambient_c"]
+    assert list(weather) == ["ambient_c", "wind_m_s"]
     np.testing.assert_array_equal(weather.ambient_c, CELSIUS)
 
 

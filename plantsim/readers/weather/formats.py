@@ -156,7 +156,9 @@ def _nasa_site(
     # Its local solar time is that of the nearest 15 degrees of longitude.
     solar = None if in_utc or longitude is None else round(longitude / 15)
     offset = 0.0 if in_utc else solar
-    return WeatherTable("NASA POWER", table, "start", offset, solar, elevation_m=elevation_m, **place)
+    return WeatherTable(
+        "NASA POWER", table, "start", offset, solar, elevation_m=elevation_m, **place
+    )
 
 
 def _open_meteo(cells: Cells, head: str, decimal: str | None) -> WeatherTable:

@@ -85,7 +85,7 @@ def _plant(run: Run) -> Iterator[tuple[str, str]]:
     yield "Strategy", summary["strategy"] + _optimality(summary)
     for device in plant.devices:
         if description := device.description(scenario.site):
-            yield device.title.capitalize(), description
+            yield device.numbered(device.title[0].upper() + device.title[1:], " "), description
     if hours := summary["grid_outage_hours"]:
         yield "Grid outages", counted(hours, "hour")
 

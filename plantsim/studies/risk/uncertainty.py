@@ -36,7 +36,9 @@ class Draw:
             order = list(dict.fromkeys([self.weather_year, *self.later_weather]))
             scenario = replace(
                 scenario,
-                other_weather=tuple(weathers[each].conditions for each in order[1:]),
+                other_weather=tuple(
+                    (weathers[each].conditions, weathers[each].plant.series) for each in order[1:]
+                ),
                 weather_by_year=(0, *map(order.index, self.later_weather)),
             )
         factor = dict.fromkeys(SCALED, 1.0) | dict(self.factors)

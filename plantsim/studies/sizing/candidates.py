@@ -36,7 +36,7 @@ class Shortlist:
 
     def __init__(self, scenario: Scenario, capital: Capital, *, slow: bool) -> None:
         self._scenario, self._capital = scenario, capital
-        keys = check(scenario_file(), scenario.settings, scenario.source)
+        keys = check(scenario_file(scenario.settings), scenario.settings, scenario.source)
         self._section = keys.size or SizeSection()
         own_sizes = {each.size: each.bought for each in scenario.plant.devices}
         # A device with neither a table nor a price is no part of this study.
