@@ -81,7 +81,7 @@ class Pv(Device):
     def _in_weather(self, series: SiteSeries) -> Placed:
         if not self.capacity_kw:
             return Placed(self, {})
-        sun = series.weather and series.weather.sun
+        sun = series.weather.sun if series.weather else None
         if sun is None:
             raise InputError(
                 f"{self.key}: the site has no weather with sun in it. Set site.weather to a file "

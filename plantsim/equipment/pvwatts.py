@@ -78,7 +78,8 @@ def ac_per_dc_kw(sun: Sunlight, design: Design) -> Floats:
     light = plane["poa_direct"], diffuse, plane["poa_ground_diffuse"]
     incidence_deg = pvlib.irradiance.aoi(*angles), *_diffuse_incidence_deg(design.tilt_deg)
     through_glass = sum(
-        each * pvlib.iam.physical(angle, n_ar=_COATING_INDEX) for each, angle in zip(light, incidence_deg, strict=True)
+        each * pvlib.iam.physical(angle, n_ar=_COATING_INDEX)
+        for each, angle in zip(light, incidence_deg, strict=True)
     )
     cell_c = pvlib.temperature.noct_sam(
         sum(light),
@@ -128,7 +129,7 @@ def _sky(sun: Sunlight) -> _Sky:
     pvlib, columns = _pvlib(), sun.columns
     times = pd.to_datetime(sun.utc_seconds, unit="s", utc=True)
     position = pvlib.solarposition.get_solarposition(times, sun.latitude_deg, sun.longitude_deg)
-    zenith, days = position["apparent_zenith"].to_numpy(), times.dayofyear.to_numpy()
+    zenith, days = position["apparent_zenith"].to_numpy(), times.day_of_year.to_numpy()
     height = np.maximum(np.cos(np.radians(zenith)), 0.0)
     ghi = columns[GHI] if GHI in columns else columns[DHI] + columns[DNI] * height
     if DNI in columns:

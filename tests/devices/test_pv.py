@@ -70,6 +70,7 @@ def test_the_sun_stands_at_the_middle_of_each_step():
     dni = np.where((hours.hour >= 7) & (hours.hour < 17), 700.0, 0.0)
     sky = pd.DataFrame({"ambient_c": 15.0, "dni": dni, "dhi": dni / 10}, hours)
     site = {"latitude_deg": 51.5, "longitude_deg": 0, "start": "2025-04-15", "end": "2025-04-16"}
+    site["timezone"] = "UTC"
     east, west = (output_kw(sky, site, tilt_deg=60, azimuth_deg=way) for way in (90, 270))
     assert east.to_numpy() == pytest.approx(west.to_numpy()[::-1], abs=0.005)
     assert east.iloc[8] > 5 * west.iloc[8]
@@ -91,7 +92,9 @@ def test_a_table_with_no_zone_keeps_the_sites_standard_time(root, weather, zone)
     assert plain.to_numpy() == pytest.approx(output_kw(weather, PLACE | WEEK | zone).to_numpy())
 
 
-@pytest.mark.parametrize("absent", [["dni_w_m2"], ["dhi_w_m2"], ["ghi_w_m2"], ["dni_w_m2", "dhi_w_m2"]])
+@pytest.mark.parametrize(
+    "absent", [["dni_w_m2"], ["dhi_w_m2"], ["ghi_w_m2"], ["dni_w_m2", "dhi_w_m2"]]
+)
 def test_a_missing_part_of_the_irradiance_is_worked_out(weather, absent):
     lacking = output_kw(weather.drop(columns=absent), PLACE | WEEK)
     assert lacking.sum() == pytest.approx(output_kw(weather, PLACE | WEEK).sum(), rel=0.02)

@@ -96,7 +96,12 @@ def test_epw_is_hour_ending_in_standard_time(tmp_path, minutes):
     weather = read_weather(epw(tmp_path, times, np.tile(CELSIUS, 2), minutes=minutes))
     assert weather.index[0].isoformat() == "2023-06-01T00:00:00-06:00"
     assert (weather.index.tz_localize(None) == times).all()
-    assert weather.attrs == {"elevation_m": 500, "latitude_deg": 40, "longitude_deg": -90, "notes": []}
+    assert weather.attrs == {
+        "elevation_m": 500,
+        "latitude_deg": 40,
+        "longitude_deg": -90,
+        "notes": [],
+    }
 
 
 def test_epw_codes_for_missing_values(tmp_path):

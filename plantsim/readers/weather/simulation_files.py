@@ -58,8 +58,8 @@ def read_epw(cells: Cells, head: str, decimal: str | None) -> WeatherTable:
     table = _timed_by_order(table, int(site_figure("".join(cells.rows[periods][2:3]), 1, 60) or 1))
     # Counted from the end, as a place name may hold a comma.
     offset = utc_hours_in(location[-2] if len(location) >= 10 else "", cells.source)
-    site = place_in(*location[-4:-2]) | {"elevation_m": elevation_in(location[-1])}
-    return WeatherTable("EPW", table, "end", offset, offset, **site)
+    place, elevation_m = place_in(*location[-4:-2]), elevation_in(location[-1])
+    return WeatherTable("EPW", table, "end", offset, offset, elevation_m=elevation_m, **place)
 
 
 def _timed_by_order(table: Table, stated: int) -> Table:
@@ -133,8 +133,8 @@ def read_tmy3(cells: Cells, head: str, decimal: str | None) -> WeatherTable:
     if station is None:
         return WeatherTable("TMY3", table, "end")
     offset = utc_hours_in(station[-4], cells.source)
-    site = place_in(*station[-3:-1]) | {"elevation_m": elevation_in(station[-1])}
-    return WeatherTable("TMY3", table, "end", offset, offset, **site)
+    place, elevation_m = place_in(*station[-3:-1]), elevation_in(station[-1])
+    return WeatherTable("TMY3", table, "end", offset, offset, elevation_m=elevation_m, **place)
 
 
 def read_dwd(file: OpenFile) -> WeatherTable:
