@@ -56,10 +56,8 @@ def _rehearsal(inputs: DispatchInputs, trace: Trace) -> Rehearsal:
         generation_kw=flows["chp_power_kw"],
         installed_kw=sum(group.machine.rated_kw for group in units.groups),
     )
-    none = np.zeros(timeline.steps)  # a bus of gas has no load
-    unserved_kw = np.array(
-        [flows.get(f"unserved_{bus.name}_kw", none) for bus in network.active_buses]
-    )
+    lacking = [*(f"unserved_{bus.name}_kw" for bus in network.active_buses), "reserve_shortfall_kw"]
+    unserved_kw = np.array([flows.get(name, np.zeros(timeline.steps)) for name in lacking])
     return Rehearsal(
         _plan_of(trace), cost, bill.monthly[_BILLED].to_numpy().sum(axis=1), unserved_kw
     )

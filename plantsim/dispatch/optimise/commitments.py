@@ -14,7 +14,7 @@ from plantsim.dispatch.optimise.layout import Piece, whole_curves
 from plantsim.dispatch.optimise.problem import Problem
 from plantsim.dispatch.policy.step_model import StepModel
 from plantsim.machines.datasheet.table import TableMachine
-from plantsim.network.parts import HEAT, Burns, Converter
+from plantsim.network.parts import HEAT, Converter
 
 # For a year's run, the commitments to cost in all steps; and their number whatever its length.
 STEP_COMMITMENTS = 1_200_000
@@ -91,13 +91,18 @@ def concave_points(problem: Problem, group: int) -> list[int]:
     network = problem.fixed.inputs.network
     if network.envelopes[group].power_kw.shape[1] == 2:
         return []
-    power_kw, cost, heat_kw = _unit_curve(problem, group)
+    power_kw, cost, heat_kw, fuel_kw = _unit_curve(problem, group)
     is_drawn = any(isinstance(p, Converter) and p.draws == HEAT for p in network.active_parts)
-    is_scarce = is_drawn or network.shortfall_kw(HEAT).any()
-    dearest = problem.fixed.unserved_price.max() if is_scarce else problem.price_on(HEAT)[:, None]
+    is_scarce, penalty = (
+        is_drawn or network.shortfall_kw(HEAT).any(),
+        problem.fixed.unserved_price.max(),
+    )
+    dearest = penalty if is_scarce else problem.price_on(HEAT)[:, None]
+    gas_prices = (0.0, penalty) if network.draws_gas(problem.groups[group]) else (0.0,)
     width_kw, points = np.diff(power_kw, axis=1), set()
-    for heat_price in (0.0, dearest):
-        slopes = np.diff(cost - heat_price * heat_kw, axis=1) / np.maximum(width_kw, NO_WIDTH_KW)
+    for heat_price, gas_price in product((0.0, dearest), gas_prices):
+        net_cost = cost + gas_price * fuel_kw - heat_price * heat_kw
+        slopes = np.diff(net_cost, axis=1) / np.maximum(width_kw, NO_WIDTH_KW)
         previous = np.full(problem.steps, -np.inf)
         for point, (slope, is_wide) in enumerate(
             zip(slopes.T, width_kw.T > NO_WIDTH_KW, strict=True)
@@ -109,15 +114,15 @@ def concave_points(problem: Problem, group: int) -> list[int]:
 
 
 def _unit_curve(problem: Problem, number: int, points: slice = slice(None)) -> tuple[Floats, ...]:
-    """(steps, breakpoints): power, cost per hour and heat."""
+    """(steps, breakpoints): power, cost per hour, heat and fuel."""
     inputs, group, steps = problem.fixed.inputs, problem.groups[number], problem.step_of_run
     envelope = inputs.network.envelopes[number]
     tables = envelope.power_kw, envelope.fuel_lhv_kw, envelope.heat_kw
     power_kw, fuel_kw, heat_kw = (table[envelope.row_of_step[steps], points] for table in tables)
-    cost = inputs.fuel_price_lhv[Burns.CHP_FUEL][steps, None] * fuel_kw
+    cost = inputs.group_fuel_price_lhv[number][steps, None] * fuel_kw
     cost += group.om_per_run_hour + inputs.overhaul_per_run_hour[number]
     cost += (group.om_per_kwh - inputs.prices.generation_bonus[steps, None]) * power_kw
-    return power_kw, cost, heat_kw
+    return power_kw, cost, heat_kw, fuel_kw
 
 
 def _pieces(problem: Problem) -> list[Piece]:
@@ -147,7 +152,7 @@ def _priority_list(problem: Problem, most: int) -> list[list[int]]:
     """Units are added in the order of their cost at full load, with half their heat used."""
     unit_costs = []
     for group in range(len(problem.groups)):
-        power_kw, cost, heat_kw = _unit_curve(problem, group, slice(-1, None))
+        power_kw, cost, heat_kw, _ = _unit_curve(problem, group, slice(-1, None))
         net_cost = cost.sum() - problem.price_on(HEAT) @ heat_kw[:, 0] / 2
         unit_costs.append(net_cost / power_kw.sum() if power_kw.any() else math.inf)
     order = np.argsort(unit_costs, kind="stable")

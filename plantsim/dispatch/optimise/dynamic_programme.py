@@ -18,10 +18,11 @@ from plantsim.common.arrays import Floats, Ints
 from plantsim.common.compiled import entry, kernel
 from plantsim.dispatch.optimise.layout import reach_kw
 from plantsim.dispatch.optimise.problem import Problem
+from plantsim.dispatch.optimise.reserve_costs import shortfall_costs
 from plantsim.dispatch.optimise.resolution import Resolution
 from plantsim.dispatch.optimise.step_tables import BLOCKED, cost_table
 from plantsim.network.parts import POWER, Source
-from plantsim.network.state import NONE
+from plantsim.network.state import NONE, ROUNDING_KW
 
 FLOWS_EACH_WAY = 8
 BLOCK_ROWS = 6_000
@@ -87,7 +88,10 @@ def cost_to_go(
             )
             loss[here] = sum(share * later_costs[firsts + lag] for lag, share in enumerate(shares))
         table = np.add.reduceat(table, firsts) if each > 1 else table
-        tables = table, start_cost[here], loss[here], values[here]
+        reserve = np.zeros((0, 0, 0))
+        if problem.fixed.inputs.network.reserve:
+            reserve = np.add.reduceat(shortfall_costs(block, counts, levels_kwh), firsts)
+        tables = table, reserve, start_cost[here], loss[here], values[here]
         constant += _go_back(graph, store, *tables, value, *scratch)
         if on_steps:
             on_steps(block.steps)
@@ -99,7 +103,9 @@ def cost_to_go(
 def is_exact(problem: Problem, resolution: Resolution) -> bool:
     """Whether the dynamic programme sees every schedule, and none as dearer than it is."""
     has_transitions = any(
-        group.start_hours or (group.cooldown_hours and group.cooldown_kw != group.standby_kw)
+        group.start_hours
+        or (group.cooldown_hours and group.cooldown_kw != group.standby_kw)
+        or (group.start_fuel_lhv_kwh and problem.fixed.inputs.network.draws_gas(group))
         for group in problem.groups
     )
     is_fine = resolution.knows_every_timer and resolution.interval_steps == 1
@@ -124,10 +130,12 @@ def _store_grid(problem: Problem, resolution: Resolution) -> tuple[_Store, Float
     if not problem.stores:
         return _Store(np.zeros(1), 1.0, True), np.zeros(1), np.zeros(1)
     store, hours = problem.stores[0], resolution.interval_steps * problem.step_hours
-    levels_kwh, spacing_kwh = np.linspace(0.0, store.capacity_kwh, resolution.levels, retstep=True)
+    usable_kwh = max(store.capacity_kwh - store.floor_kwh, ROUNDING_KW)
+    spacing_kwh = usable_kwh / (resolution.levels - 1)
+    levels_kwh = store.floor_kwh + spacing_kwh * np.arange(resolution.levels)
     through_kwh = reach_kw(store, problem.step_hours) * hours
-    most_in_kwh = min(through_kwh * store.charge_efficiency, store.capacity_kwh)
-    most_out_kwh = min(through_kwh / store.discharge_efficiency, store.capacity_kwh)
+    most_in_kwh = min(through_kwh * store.charge_efficiency, usable_kwh)
+    most_out_kwh = min(through_kwh / store.discharge_efficiency, usable_kwh)
     ratio = most_out_kwh / FLOWS_EACH_WAY / spacing_kwh
     stride_kwh = spacing_kwh * (round(ratio) if ratio >= 1 else 1 / round(1 / ratio))
     strides = np.arange(math.ceil(most_out_kwh / stride_kwh - 1e-9) + 1.0)
@@ -145,13 +153,14 @@ _INTS, _FLOATS = np.zeros((1, 1), np.intp), np.zeros((1, 1))
 
 
 @entry(
-    *(_Graph(_INTS, _INTS, _INTS, _INTS[0]), _Store(_FLOATS[0], 1.0, True), _FLOATS[None]),
+    *(_Graph(_INTS, _INTS, _INTS, _INTS[0]), _Store(_FLOATS[0], 1.0, True), *[_FLOATS[None]] * 2),
     *(_FLOATS, _FLOATS, np.zeros((1, 1, 1), np.float32), _FLOATS, _FLOATS, _FLOATS),
 )
 def _go_back(
     graph: _Graph,
     store: _Store,
     table: Floats,
+    reserve: Floats,
     start_cost: Floats,
     loss: Floats,
     values: NDArray[np.float32],
@@ -169,6 +178,8 @@ def _go_back(
                 kept[level] = own[level]
             costs = table[interval, graph.commitment_of_state[state]]
             _with_best_flow(store, costs, own, scratch[states], scratch[state])
+            for level in range(levels if len(reserve) else 0):
+                scratch[state, level] += reserve[interval, graph.commitment_of_state[state], level]
         _price_switches(graph, start_cost[interval], loss[interval], switching)
         least = math.inf
         for state in range(states):

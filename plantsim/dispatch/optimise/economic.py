@@ -23,11 +23,14 @@ from plantsim.dispatch.protocol import (
     Unchanging,
     orders,
 )
+from plantsim.network.parts import POWER, Storage
+from plantsim.network.state import NONE
 
 # A share of the dearest price: just enough that a surplus is stored rather than dumped.
 STORED_SHARE = 1e-7
 # So small a share of the cost to go that only the penalty on unserved load counts.
 LOOKAHEAD_SHARE = 0.01
+CHEAP_PERCENT = 10
 ROUNDING = 1e-6
 
 
@@ -90,10 +93,25 @@ class Economic(Controller):
                 start_cost=start_cost,
                 level_kwh=np.array([[store.capacity_kwh for store in problem.stores]], dtype=float),
             )
-        policy.model.settings["level_price"] = STORED_SHARE * problem.fixed.dearest_price
+            for block in policy.model.blocks:
+                if block["store"] != NONE:
+                    block["level_price"] = _stored_value(problem, problem.stores[block["store"]])
         self._totals = RunningTotals(problem) if inputs.tariff.prices_follow_totals else None
         prices = self._totals.prices if self._totals else problem.prices
         self._orders = orders(BY_POLICY, policy._replace(prices=prices))
 
     def steer(self, now: Moment) -> tuple[Orders, int]:
         return self._orders, self._totals.update(now) if self._totals else NEVER
+
+
+def _stored_value(problem: Problem, store: Storage) -> float:
+    """A battery's lies between export and import, so it takes a surplus and gives to the load."""
+    least = STORED_SHARE * problem.fixed.dearest_price
+    if store.bus != POWER:
+        return least
+    buy, sell = (
+        np.percentile(problem.price_on(POWER), CHEAP_PERCENT),
+        np.median(problem.prices[:, 1]),
+    )
+    round_trip = store.charge_efficiency * store.discharge_efficiency
+    return float(max(min((buy + sell) / 2, round_trip * (buy - store.om_per_kwh) - least), least))

@@ -8,7 +8,7 @@ import numpy as np
 from plantsim.common.arrays import Floats
 from plantsim.dispatch.policy.step_model import STORE_VARIABLES, StepModel
 from plantsim.network.network import Network, is_metered
-from plantsim.network.parts import HEAT, POWER, Converter, Part, Source, Storage
+from plantsim.network.parts import GAS, HEAT, POWER, Converter, Part, Source, Storage
 from plantsim.network.state import NONE
 
 IMPOSSIBLE_OVER_PENALTY = 100.0
@@ -61,7 +61,9 @@ def step_model(
         own = variables[block["first"] : block["end"]]
         block["group"], block["first_point"] = piece.group, piece.first_point
         own["bus"], own["most"] = network.bus_number[HEAT], network.groups[piece.group].count
-    drawn_on = {POWER, HEAT, *(each.draws for each in parts if isinstance(each, Converter))}
+        if network.draws_gas(network.groups[piece.group]):
+            own["input_bus"] = network.bus_number[GAS]
+    drawn_on = {POWER, HEAT, GAS, *(each.draws for each in parts if isinstance(each, Converter))}
     for number, (block, part) in enumerate(zip(blocks[len(pieces) :], parts, strict=True)):
         own = variables[block["first"] : block["end"]]
         block["part"], own["bus"] = number, network.bus_number[part.bus]

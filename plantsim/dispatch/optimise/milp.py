@@ -16,10 +16,12 @@ from plantsim.dispatch.optimise.highs import Effort, Model, Solution
 from plantsim.dispatch.optimise.layout import reach_kw
 from plantsim.dispatch.optimise.plan import Plan
 from plantsim.dispatch.optimise.problem import Problem
+from plantsim.dispatch.optimise.reserve_costs import add_reserve
 from plantsim.dispatch.optimise.step_tables import stacked_steps
+from plantsim.dispatch.optimise.store_rows import StoreEnd, add_store
 from plantsim.dispatch.policy.peak_meter import NO_CHARGE
 from plantsim.network.network import BACKUP, CONVERTER, is_metered, role_of
-from plantsim.network.parts import POWER, Sink
+from plantsim.network.parts import GAS, POWER, Sink
 from plantsim.network.state import NONE
 
 SOLVER_TOLERANCE = 1e-6
@@ -94,6 +96,7 @@ class Programme:
         )
         # The least and the most that the site can ask of the grid.
         self._ask_kw = np.array([own["low"][:, self._power]] * 2)
+        self._starts: list[Ints] = []
         self._outputs: dict[int, tuple[Ints, Floats]] = {}
 
         self._on = self._add_counts(opening, closing, counts)
@@ -106,6 +109,15 @@ class Programme:
                 meters.append(block)
             else:
                 self._add_part(block)
+        if self._network.reserve:
+            add_reserve(
+                self._model,
+                problem,
+                self._on[1:],
+                self._starts,
+                self._levels[:-1],
+                is_whole=self._is_whole,
+            )
         self._add_unserved(own["low"])
         self._imports, self._exports = self._add_meter(meters)
         peaks = self._add_demand_charges()
@@ -178,6 +190,10 @@ class Programme:
         problem, model, number = self._problem, self._model, block["group"]
         group, power = problem.groups[number], self._buses[self._power]
         starts, stops = self._add_switching(number, opening)
+        self._starts.append(starts)
+        if self._network.draws_gas(group):
+            gas = self._buses[self._network.bus_number[GAS]]
+            model.add(gas, starts, -group.start_fuel_lhv_kwh / problem.step_hours)
         starting = problem.shares_of_steps(group.start_hours)
         cooling_down = problem.shares_of_steps(group.cooldown_hours)
         model.add_earlier(power, starts, (group.standby_kw - group.start_kw) * starting)
@@ -230,30 +246,25 @@ class Programme:
                 model.add(rows, beyond, -sign)
 
     def _add_stores(self, opening: Boundary, closing: Boundary) -> Ints:
-        """The level in each step follows from the last, as `Storage` states it."""
-        problem, model = self._problem, self._model
-        steps, hours = problem.steps, problem.step_hours
-        low, high, cost = np.zeros((3, steps + 1, len(problem.stores)))
-        high[:] = [store.capacity_kwh for store in problem.stores]
-        low[0], high[0], cost[0] = opening.least_kwh, opening.most_kwh, opening.stored_value
-        low[-1], high[-1], cost[-1] = closing.least_kwh, closing.most_kwh, -closing.stored_value
-        levels = model.variables(low.shape, low, high, cost=cost)
-        for store, level in zip(problem.stores, levels.T, strict=True):
-            rows, most_kw = model.rows(steps, 0.0, 0.0), reach_kw(store, hours)
-            model.add(rows, level[:-1], store.retention(hours))
-            model.add(rows, level[1:], -1)
-            ways = [(0.0, 1, 1 / store.discharge_efficiency), (0.0, -1, store.charge_efficiency)]
-            if ways[0][2] == ways[1][2] and not store.om_per_kwh:
-                ways = [(-most_kw, 1, 1.0)]
-            for least_kw, sign, factor in ways:
-                flow = model.variables(
-                    steps, least_kw, most_kw, cost=store.om_per_kwh * hours * (sign > 0)
+        """(steps + 1, stores), from before the first step."""
+        problem, levels = self._problem, np.zeros((self._problem.steps + 1, 0), np.intp)
+        for number, store in enumerate(problem.stores):
+            planned_kwh = self._near.level_kwh[:, number] if self._near else None
+            ends = [
+                StoreEnd(
+                    end.least_kwh[number],
+                    end.most_kwh[number],
+                    np.broadcast_to(end.stored_value, len(problem.stores))[number],
                 )
-                model.add(rows, flow, -sign * factor * hours)
-                model.add(self._buses[self._network.bus_number[store.bus]], flow, sign)
-            model.begin_with(rows, flow)
+                for end in (opening, closing)
+            ]
+            bus = self._buses[self._network.bus_number[store.bus]]
+            level = add_store(
+                self._model, problem, store, bus, *ends, planned_kwh, is_whole=self._is_whole
+            )
+            levels = np.column_stack([levels, level])
             if store.bus == POWER:
-                self._ask_kw += [[-most_kw], [most_kw]]
+                self._ask_kw += reach_kw(store, problem.step_hours) * np.array([[-1], [1]])
         return levels
 
     def _add_unserved(self, demand_kw: Floats) -> None:

@@ -12,12 +12,15 @@ from plantsim.dispatch.optimise.layout import Piece, step_model, stores_of, whol
 from plantsim.dispatch.optimise.peaks import Charges
 from plantsim.dispatch.policy.step_model import StepModel
 from plantsim.network.network import BACKUP, CONVERTER, role_of
-from plantsim.network.parts import POWER, Burns, Converter, Storage
+from plantsim.network.parts import GAS, POWER, Burns, Converter, Source, Storage
 from plantsim.network.state import State
 from plantsim.network.units import UnitGroup
 
 PENALTY_OVER_PRICE = 1e4
+RESERVE_OVER_PRICE = 1e3
 LEVEL_OVER_PRICE = 20
+# No plan may gain by burning gas that is not there, however much it makes of it.
+GAS_OVER_PENALTY = 10.0
 HOURS_A_YEAR = 8760
 
 
@@ -31,7 +34,9 @@ class Fixed:
     stores: list[Storage]
     dearest_price: float
     unserved_price: Floats
-    """For each bus: far above any other price, so that load comes first."""
+    """For each bus: its own price, or else one far above any other, so that load comes first."""
+    reserve_price: float
+    """On each kW of the operating reserve that is lacking, for an hour."""
     whole_curves: StepModel
     """With one piece for each group, and no bands of import."""
     needs_margin: bool
@@ -69,20 +74,35 @@ class Problem:
     def of(cls, inputs: DispatchInputs) -> Self:
         network, charges = inputs.network, Charges.of(inputs)
         groups, steps, hours = network.groups, network.timeline.steps, network.timeline.step_hours
-        bus_price, fuel_price = _bus_prices(inputs), inputs.fuel_price_lhv[Burns.CHP_FUEL]
-        prices = (bus_price, inputs.prices.export_price, fuel_price)
+        bus_price, fuel_prices = _bus_prices(inputs), inputs.group_fuel_price_lhv
+        prices = (bus_price, inputs.prices.export_price, *inputs.fuel_price_lhv.values())
         dearest = float(max(np.abs(price).max() for price in prices)) or 1.0
         penalty = max(PENALTY_OVER_PRICE * dearest, 10 * charges.dearest / hours)
         unserved_price, stores = penalty * _shares_of_penalty(inputs), stores_of(network)
+        for number, bus in enumerate(network.active_buses):
+            if bus.unserved_price is not None:
+                unserved_price[number] = bus.unserved_price
         model = step_model(network, whole_curves(network), 0, unserved_price)
         is_needed = any(network.shortfall_kw(store.bus).any() for store in stores[:1])
 
         def by_group(columns: list[Any], kind: type) -> Any:
             return np.array(columns, dtype=kind).reshape(len(groups), steps).T.copy()
 
-        start_costs = [each.start_cost + each.start_fuel_lhv_kwh * fuel_price for each in groups]
+        start_costs = [
+            each.start_cost + each.start_fuel_lhv_kwh * price
+            for each, price in zip(groups, fuel_prices, strict=True)
+        ]
         return cls(
-            Fixed(inputs, inputs.first_state(), stores, dearest, unserved_price, model, is_needed),
+            Fixed(
+                inputs,
+                inputs.first_state(),
+                stores,
+                dearest,
+                unserved_price,
+                RESERVE_OVER_PRICE * dearest,
+                model,
+                is_needed,
+            ),
             step_hours=hours,
             charges=charges,
             wear=((1.0, 1.0),) * len(groups),
@@ -128,7 +148,8 @@ class Problem:
     def model(self, pieces: list[Piece]) -> StepModel:
         layers = self.charges.of_step.shape[1]
         model = step_model(self.fixed.inputs.network, pieces, layers, self.fixed.unserved_price)
-        model.settings["level_price"] = LEVEL_OVER_PRICE * self.fixed.dearest_price
+        model.blocks["level_price"] = self.level_price
+        model.settings["reserve_price"] = self.fixed.reserve_price
         return model
 
     @property
@@ -139,6 +160,11 @@ class Problem:
     @property
     def groups(self) -> tuple[UnitGroup, ...]:
         return self.fixed.inputs.network.groups
+
+    @property
+    def level_price(self) -> float:
+        """On each kWh by which a store misses its aim."""
+        return LEVEL_OVER_PRICE * self.fixed.dearest_price
 
     @property
     def installed_kw(self) -> float:
@@ -176,8 +202,10 @@ class Problem:
         return np.minimum(covered - np.arange(min(np.ceil(covered - 1e-9), self.steps)), 1.0)
 
     def penalty(self, unserved_kw: Floats) -> Floats:
-        """In each step, from a row for each bus."""
-        return self.fixed.unserved_price @ unserved_kw * self.step_hours
+        """In each step, on what no bill has a price for. The rows are those of a `Rehearsal`."""
+        is_free = [bus.unserved_price is None for bus in self.fixed.inputs.network.active_buses]
+        prices = np.append(self.fixed.unserved_price * is_free, self.fixed.reserve_price)
+        return np.asarray(prices @ unserved_kw * self.step_hours)
 
     def price_on(self, bus: str) -> Floats:
         return self.bus_price[:, self.fixed.inputs.network.bus_number[bus]]
@@ -200,10 +228,14 @@ class Problem:
 def _bus_prices(inputs: DispatchInputs) -> Floats:
     network = inputs.network
     prices = {bus.name: np.zeros(network.timeline.steps) for bus in network.active_buses}
-    prices[POWER] = inputs.prices.import_price
+    prices[POWER] = (
+        _cheapest_generation(inputs) if network.is_off_grid else inputs.prices.import_price
+    )
     for bus in network.active_buses[-2::-1]:
         for part in network.active_parts:
             is_resort = part.bus == bus.name and role_of(part) in (CONVERTER, BACKUP)
+            if part.bus == bus.name and isinstance(part, Source) and part.buys:
+                prices[bus.name] = inputs.fuel_price_lhv[part.buys]
             if is_resort and isinstance(part, Converter):
                 draws = part.draws
                 price = inputs.fuel_price_lhv[draws] if isinstance(draws, Burns) else prices[draws]
@@ -211,10 +243,23 @@ def _bus_prices(inputs: DispatchInputs) -> Floats:
     return np.column_stack(list(prices.values()))
 
 
+def _cheapest_generation(inputs: DispatchInputs) -> Floats:
+    """The cost of a kWh at full load, with none of the heat used."""
+    network, costs = inputs.network, []
+    for group, envelope, price in zip(
+        network.groups, network.envelopes, inputs.group_fuel_price_lhv, strict=True
+    ):
+        if group.count and (power_kw := envelope.power_kw[:, -1].sum()):
+            costs.append(price * envelope.fuel_lhv_kw[:, -1].sum() / power_kw + group.om_per_kwh)
+    return np.min(costs, axis=0) if costs else np.zeros(network.timeline.steps)
+
+
 def _shares_of_penalty(inputs: DispatchInputs) -> Floats:
     """Electricity and heat come first. What converters make of them is shed before they are."""
     network = inputs.network
-    shares = {bus.name: 1.0 for bus in network.active_buses}
+    shares = {
+        bus.name: GAS_OVER_PENALTY if bus.name == GAS else 1.0 for bus in network.active_buses
+    }
     for part in network.active_parts[::-1]:
         if isinstance(part, Converter) and isinstance(part.draws, str):
             slopes = np.diff(part.curve[0]) / np.diff(part.curve[1]) if part.curve else 1.0

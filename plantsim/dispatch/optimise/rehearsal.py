@@ -16,7 +16,7 @@ class Rehearsal(NamedTuple):
     bill: Floats
     """For each month, without the bonus and the standing charges."""
     unserved_kw: Floats
-    """(buses, steps)"""
+    """A row for each bus, and a last for the operating reserve."""
 
 
 Rehearse = Callable[[Controller], Rehearsal]

@@ -15,6 +15,7 @@ from plantsim.common.compiled import Records, kernel, records
 from plantsim.dispatch.policy.peak_meter import PeakMeter, cap_kw, read_meter
 from plantsim.dispatch.policy.step_costs import cost_at, solve_on_curves, sweep
 from plantsim.dispatch.policy.step_model import (
+    Block,
     StepModel,
     describe,
     output_of,
@@ -31,7 +32,7 @@ from plantsim.dispatch.policy.unit_assignment import (
     order_units,
 )
 from plantsim.network.balance import flow_to_level, level_after
-from plantsim.network.state import NONE, PartState, State
+from plantsim.network.state import NONE, ROUNDING_KW, PartState, State, value_at
 
 BROKEN_PEAK = 1.001
 """Import counts as a new peak from this multiple of the old one."""
@@ -165,7 +166,8 @@ def _set_aims(state: State, policy: Policy, import_kw: Floats) -> None:
     for block in policy.model.blocks:
         if block.store != NONE:
             part = state.parts[block.part]
-            part.order_kw = flow_to_level(part, policy.level_kwh[row, block.store], site.step_hours)
+            level_kwh = max(policy.level_kwh[row, block.store], _floor_kwh(part))
+            part.order_kw = flow_to_level(part, level_kwh, site.step_hours)
 
 
 @kernel
@@ -221,7 +223,7 @@ def _cheapest_move(
         if choices * sides == 1 and course.swept == NONE:
             return number, 0, following, 0.0
         values = policy.values[min(interval, len(policy.values) - 1), following]
-        switching = _switching_cost(policy, option[0], interval)
+        switching = _switching_cost(policy, option[0], interval) + _reserve_cost(state, model)
         for side in range(sides):
             set_option(state, model, option, side, sides)
             # What is drawn in transitions counts for limits and peaks. A start has paid its price.
@@ -231,9 +233,10 @@ def _cheapest_move(
                 cost = site.step_hours * solve_on_curves(model, to_beat) + float(values[0])
                 flow_kw = 0.0
             else:
-                store = state.parts[model.blocks[course.swept].part]
+                block = model.blocks[course.swept]
+                store = state.parts[block.part]
                 corners = sweep(model, course.swept, -store.can_take_kw, store.most_kw)
-                cost, flow_kw = _best_flow(model, corners, store, values, site.step_hours)
+                cost, flow_kw = _best_flow(model, corners, block, store, values, site.step_hours)
             if cost + extra < least - 1e-11 or best[0] == NONE:
                 best, least = (number, side, following, flow_kw), cost + extra
     return best
@@ -253,23 +256,58 @@ def _switching_cost(policy: Policy, commitment: int, interval: int) -> float:
 
 
 @kernel
+def _reserve_cost(state: State, model: StepModel) -> float:
+    """With the fleets' counts. `Reserve` states the rule."""
+    site, data = state.site[0], state.data
+    if not site.has_reserve:
+        return 0.0
+    power, required_kw = (
+        state.buses[site.power_bus],
+        value_at(data, site.reserve_required_at, site.step),
+    )
+    short_kw = value_at(data, site.reserve_demand_at, site.step) - power.can_give_kw - power.free_kw
+    for number, group in enumerate(state.groups):
+        fleet = model.fleets[number]
+        unit_kw = fleet.power_factor * data[group.power_at + group.points - 1] - group.pump_kw
+        short_kw -= fleet.count * unit_kw
+        required_kw = max(required_kw, unit_kw) if site.n_minus_1 and fleet.count else required_kw
+    return max(short_kw + required_kw, 0.0) * model.settings[0].reserve_price * site.step_hours
+
+
+@kernel
+def _floor_kwh(store: PartState) -> float:
+    return max(store.least_kwh, store.reserve_kwh)
+
+
+@kernel
 def _best_flow(
-    model: StepModel, corners: int, store: PartState, values: NDArray[np.float32], hours: float
+    model: StepModel,
+    corners: int,
+    block: Block,
+    store: PartState,
+    values: NDArray[np.float32],
+    hours: float,
 ) -> tuple[float, float]:
     """The least cost with its flow, among those at which the step's cost or the value bends."""
-    spacing_kwh = store.capacity_kwh / (len(values) - 1)
-    lowest = max(math.ceil(level_after(store, store.most_kw, hours) / spacing_kwh), 0)
-    highest = min(int(level_after(store, -store.can_take_kw, hours) / spacing_kwh), len(values) - 1)
+    floor_kwh, top = _floor_kwh(store), len(values) - 1
+    spacing_kwh = max(store.capacity_kwh - floor_kwh, ROUNDING_KW) / top
+    lowest = max(math.ceil((level_after(store, store.most_kw, hours) - floor_kwh) / spacing_kwh), 0)
+    highest = min(
+        int((level_after(store, -store.can_take_kw, hours) - floor_kwh) / spacing_kwh), top
+    )
     least, best_kw = math.inf, 0.0
-    for trial in range(-1, corners + highest - lowest + 1):
+    for trial in range(-1, corners + max(highest - lowest + 1, 0)):
         flow_kw = model.corners[trial] if trial >= 0 else 0.0
         if trial >= corners:
-            flow_kw = flow_to_level(store, (lowest + trial - corners) * spacing_kwh, hours)
-        level = max(level_after(store, flow_kw, hours) / spacing_kwh, 0.0)
-        below = min(int(level), len(values) - 2)
+            flow_kw = flow_to_level(
+                store, floor_kwh + (lowest + trial - corners) * spacing_kwh, hours
+            )
+        above_kwh = level_after(store, flow_kw, hours) - floor_kwh
+        level = max(above_kwh / spacing_kwh, 0.0)
+        below = min(int(level), top - 1)
         lower, upper = float(values[below]), float(values[below + 1])
         cost = hours * (cost_at(model, corners, flow_kw) + store.om_per_kwh * max(flow_kw, 0.0))
-        cost += lower + (level - below) * (upper - lower)
+        cost += lower + (level - below) * (upper - lower) - block.level_price * min(above_kwh, 0.0)
         if cost < least:
             least, best_kw = cost, flow_kw
     return least, best_kw

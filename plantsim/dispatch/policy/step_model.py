@@ -55,6 +55,8 @@ class Block:
     """Its place among the stores, or NONE."""
     reach_kw: float
     """The most that a store can take or give in a step."""
+    level_price: float
+    """On each kWh by which a store misses its order."""
     is_held_to_load: bool
     """Whether nothing but the load and the stores takes from its bus, and no unit feeds it."""
     units: float
@@ -75,8 +77,8 @@ class Fleet:
 class ModelSettings:
     ample_kw: float
     """In place of no limit."""
-    level_price: float
-    """On each kWh by which a store misses its order."""
+    reserve_price: float
+    """On each kW of the operating reserve that is lacking, for an hour."""
     is_complete: bool
     """Whether the options say how many units run. If not, `Fleet.count` does."""
     import_price: float
@@ -154,7 +156,7 @@ def _describe_units(state: State, model: StepModel, block: Block) -> None:
     """A running unit, against the same unit on standby."""
     site, data = state.site[0], state.data
     group, fleet = state.groups[block.group], model.fleets[block.group]
-    fuel_price = fleet.fuel_factor * value_at(data, site.fuel_price_at, site.step)
+    fuel_price = fleet.fuel_factor * value_at(data, group.fuel_price_at, site.step)
     power_price = group.om_per_kwh - value_at(data, site.generation_bonus_at, site.step)
     top_kw = max(data[group.power_at], fleet.power_factor * data[group.power_at + group.points - 1])
     for number in range(block.first, block.end):
@@ -165,6 +167,7 @@ def _describe_units(state: State, model: StepModel, block: Block) -> None:
             kw, fuel_kw = top_kw, between(data, group.power_at, group.fuel_at, group.points, top_kw)
             variable.bus_kw = between(data, group.power_at, group.heat_at, group.points, top_kw)
         variable.output_kw, variable.power_kw = kw, kw - group.pump_kw + group.standby_kw
+        variable.input_kw = fleet.fuel_factor * fuel_kw
         variable.cost = fuel_price * fuel_kw + power_price * kw + group.om_per_run_hour
 
 
@@ -211,7 +214,7 @@ def _range_on_curve(parts: Records, bus: BusState, part: PartState) -> tuple[flo
 @kernel
 def _describe_store(part: PartState, model: StepModel, block: Block, is_swept: bool) -> None:
     """Its flow is the sum of three segments, which meet at zero and at its order."""
-    variables, price = model.variables, model.settings[0].level_price
+    variables, price = model.variables, block.level_price
     lower, middle, upper = (
         variables[block.first],
         variables[block.first + 1],

@@ -91,6 +91,7 @@ def allow_for_transitions(state: State, model: StepModel, are_assigned: bool) ->
     Once the units are assigned, one that is starting also delivers for only a part of the step.
     """
     columns, extra_kw = model.tableau.shape[1], 0.0
+    _allow_for_start_fuel(state, model)
     for number, group in enumerate(state.groups):
         if not (group.start_seconds or group.cooldown_seconds):
             continue
@@ -109,6 +110,17 @@ def allow_for_transitions(state: State, model: StepModel, are_assigned: bool) ->
     power = model.variables[columns + state.site[0].power_bus]
     power.low = power.high = power.most + extra_kw
     return extra_kw
+
+
+@kernel
+def _allow_for_start_fuel(state: State, model: StepModel) -> None:
+    """Where it comes from the limited gas."""
+    if state.site[0].gas_bus != NONE:
+        gas = model.variables[model.tableau.shape[1] + state.site[0].gas_bus]
+        gas.low = 0.0
+        for number, group in enumerate(state.groups):
+            starts = max(model.fleets[number].count - model.fleets[number].on, 0)
+            gas.low += starts * group.start_fuel_kw if group.fuel_bus != NONE else 0.0
 
 
 @kernel
