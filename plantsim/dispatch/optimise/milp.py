@@ -53,6 +53,10 @@ class Boundary(NamedTuple):
         capacity_kwh = np.array([store.capacity_kwh for store in problem.stores], dtype=float)
         return cls(0 * capacity_kwh, capacity_kwh, 0 * sizes, sizes)
 
+    def of_store(self, number: int) -> StoreEnd:
+        value = np.broadcast_to(self.stored_value, self.least_kwh.shape)[number]
+        return StoreEnd(self.least_kwh[number], self.most_kwh[number], value)
+
 
 class Billing(NamedTuple):
     """The true bill, in place of a problem's prices."""
@@ -247,22 +251,15 @@ class Programme:
 
     def _add_stores(self, opening: Boundary, closing: Boundary) -> Ints:
         """(steps + 1, stores), from before the first step."""
-        problem, levels = self._problem, np.zeros((self._problem.steps + 1, 0), np.intp)
+        problem, model, count = self._problem, self._model, len(self._problem.stores)
+        levels = np.zeros((problem.steps + 1, count), np.intp)
         for number, store in enumerate(problem.stores):
             planned_kwh = self._near.level_kwh[:, number] if self._near else None
-            ends = [
-                StoreEnd(
-                    end.least_kwh[number],
-                    end.most_kwh[number],
-                    np.broadcast_to(end.stored_value, len(problem.stores))[number],
-                )
-                for end in (opening, closing)
-            ]
+            ends = opening.of_store(number), closing.of_store(number)
             bus = self._buses[self._network.bus_number[store.bus]]
-            level = add_store(
-                self._model, problem, store, bus, *ends, planned_kwh, is_whole=self._is_whole
+            levels[:, number] = add_store(
+                model, problem, store, bus, *ends, planned_kwh, is_whole=self._is_whole
             )
-            levels = np.column_stack([levels, level])
             if store.bus == POWER:
                 self._ask_kw += reach_kw(store, problem.step_hours) * np.array([[-1], [1]])
         return levels
