@@ -39,6 +39,7 @@ FLOW_COLOURS = {
     "chiller": "#a0e0ff",
     "pv": "#ddaa33",
     "heat_pump": "#44aa99",
+    "electric_boiler": "#cc79a7",
     "cold_store": "#6699cc",
     "unserved": "#332288",
     "fuel": "#e69f00",

@@ -3,16 +3,14 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, ClassVar
 
-import numpy as np
 from pydantic import Field
 
 from plantsim.common.style import FLOW_COLOURS
-from plantsim.equipment.chiller_keys import ChillerKeys, Cop
-from plantsim.equipment.device import Site, Size
+from plantsim.equipment.chiller_keys import ChillerKeys
+from plantsim.equipment.curve_keys import Cop
+from plantsim.equipment.device import Site, Size, load_percentiles
 from plantsim.network.parts import HEAT, Part
 from plantsim.readers.checking import Amount, Fraction
-
-USUAL_PERCENTILES_OF_LOAD = (20, 45, 85)
 
 
 class AbsorptionChiller(ChillerKeys):
@@ -44,5 +42,4 @@ class AbsorptionChiller(ChillerKeys):
 
     @classmethod
     def usual_sizes(cls, site: Site) -> list[float]:
-        load_kw = site.loads.cooling_kw[site.loads.cooling_kw > 0]
-        return np.percentile(load_kw, USUAL_PERCENTILES_OF_LOAD).tolist() if len(load_kw) else []
+        return load_percentiles(site.loads.cooling_kw)

@@ -1,34 +1,45 @@
-"""The boiler. It serves the heat load alone: never a store or a chiller."""
+"""The fired boiler. Unless told otherwise, it serves the heat load alone."""
 
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from plantsim.common.formats import percent
 from plantsim.common.style import FLOW_COLOURS
+from plantsim.equipment.curve_keys import Factors, check_part_load, part_load_curve
 from plantsim.equipment.device import Device, Site, limit_words, unlimited_if_absent
 from plantsim.equipment.fuel_keys import FuelPricing
 from plantsim.network.parts import HEAT, Burns, Converter, Part
 from plantsim.readers.checking import Amount, Efficiency, Number
 
-DEFAULT_EFFICIENCY_LHV = 0.85
+DEFAULT_EFFICIENCY_LHV, MOST_EFFICIENCY_LHV = 0.85, 1.2
 
 
 class Boiler(Device, FuelPricing):
     """Its fuel keys are those of [fuel], for a boiler that burns or pays something else."""
 
-    table, title, in_baseline = "boiler", "boiler", True
+    table, title, in_baseline, may_repeat = "boiler", "boiler", True, True
     when_absent: ClassVar[Mapping[str, Any]] = {}
 
-    efficiency_lhv: Annotated[Number, Field(ge=0.1, le=1.2)] | None = None
+    efficiency_lhv: Annotated[Number, Field(ge=0.1, le=MOST_EFFICIENCY_LHV)] | None = None
     efficiency_hhv: Annotated[Efficiency, Field(ge=0.1)] | None = None
     capacity_kw: Amount | None = None
     nox_g_per_mwh: Amount | None = None
+    part_load: list[Efficiency] | None = None
+    part_load_efficiency_factor: Factors | None = None
+    feeds_store_and_chiller: StrictBool = False
 
     @model_validator(mode="after")
     def _has_one_efficiency(self) -> Self:
         self.one_of("efficiency_lhv", "efficiency_hhv")
+        check_part_load(self, "part_load_efficiency_factor", "heat")
+        rated = self.efficiency_hhv or self.efficiency_lhv or DEFAULT_EFFICIENCY_LHV
+        best = rated * max(self.part_load_efficiency_factor or [1])
+        if best > (1 if self.efficiency_hhv else MOST_EFFICIENCY_LHV):
+            raise ValueError(
+                f"part_load_efficiency_factor gives an efficiency of {best:.3g}. Lower the factors"
+            )
         return self
 
     def efficiency_on_lhv(self, site: Site) -> float:
@@ -38,14 +49,17 @@ class Boiler(Device, FuelPricing):
 
     def parts(self, site: Site) -> Iterator[Part]:
         yield Converter(
-            name="boiler_heat",
-            label="Boiler",
-            colour=FLOW_COLOURS["boiler"],
+            name=f"{self.numbered('boiler')}_heat",
+            label=self.numbered("Boiler", " "),
+            colour=self.shaded(FLOW_COLOURS["boiler"]),
             bus=HEAT,
             draws=Burns.BOILER_FUEL,
             most_kw=unlimited_if_absent(self.capacity_kw),
             efficiency=self.efficiency_on_lhv(site),
-            serves_load_only=True,
+            curve=part_load_curve(
+                self.capacity_kw, self.part_load, self.part_load_efficiency_factor
+            ),
+            serves_load_only=not self.feeds_store_and_chiller,
             nox_g_per_mwh=self.nox_g_per_mwh,
         )
 
@@ -53,4 +67,6 @@ class Boiler(Device, FuelPricing):
         lhv = self.efficiency_on_lhv(site)
         hhv = lhv / site.fuels[Burns.BOILER_FUEL].hhv_per_lhv
         efficiency = f"efficiency {percent(lhv)} LHV, {percent(hhv)} HHV"
-        return f"{efficiency}; heat {limit_words(self.capacity_kw)}"
+        efficiency += ", with a part-load curve" if self.part_load else ""
+        feeds = "; may feed the store and the chiller" if self.feeds_store_and_chiller else ""
+        return f"{efficiency}; heat {limit_words(self.capacity_kw)}{feeds}"

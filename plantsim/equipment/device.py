@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple, Self
 
+import numpy as np
 from pydantic import PrivateAttr, StrictBool
 
 from plantsim.common.arrays import Floats
@@ -17,6 +18,9 @@ from plantsim.readers.checking import Section
 from plantsim.readers.series_spec import Kind
 from plantsim.readers.site_series import SiteSeries
 from plantsim.thermo.fuels import Fuel
+
+USUAL_PERCENTILES_OF_LOAD = (20, 45, 85)
+_SHADES = (1.0, 0.7, 0.45)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +113,11 @@ class Device(Section):
         """The first of a kind keeps a name, and the second is `boiler_2`."""
         return f"{name}{joint}{self._place + 1}" if self._place else name
 
+    def shaded(self, colour: str) -> str:
+        """Darker for the second and third of a kind, to tell them apart in a chart."""
+        shade = _SHADES[(self._place or 0) % len(_SHADES)]
+        return "#" + bytes(round(shade * part) for part in bytes.fromhex(colour[1:])).hex()
+
     @property
     def needs_sun(self) -> bool:
         return False
@@ -171,6 +180,12 @@ class Device(Section):
     def note_on_adding(cls) -> str:
         """What `resized` assumes of a device that the scenario does not have."""
         return ""
+
+
+def load_percentiles(load_kw: Floats) -> list[float]:
+    """Usual sizes of a machine that serves a load: from its base to near its peak."""
+    load_kw = load_kw[load_kw > 0]
+    return np.percentile(load_kw, USUAL_PERCENTILES_OF_LOAD).tolist() if len(load_kw) else []
 
 
 def unlimited_if_absent(limit: float | None) -> float:

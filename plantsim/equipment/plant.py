@@ -9,7 +9,9 @@ from plantsim.equipment.absorption_chiller import AbsorptionChiller
 from plantsim.equipment.battery import Battery
 from plantsim.equipment.boiler import Boiler
 from plantsim.equipment.chiller import Chiller
+from plantsim.equipment.cold_store import ColdStore
 from plantsim.equipment.device import Device, Site, Size
+from plantsim.equipment.electric_boiler import ElectricBoiler
 from plantsim.equipment.gas_supply import GasSupply
 from plantsim.equipment.grid import Grid
 from plantsim.equipment.heat_pump import HeatPump
@@ -28,9 +30,11 @@ DEVICES: list[type[Device]] = [
     Pv,
     Boiler,
     HeatPump,
+    ElectricBoiler,
     HeatStore,
     AbsorptionChiller,
     Chiller,
+    ColdStore,
     Battery,
     LoadBank,
     OperatingReserve,

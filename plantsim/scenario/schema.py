@@ -135,6 +135,10 @@ class ScenarioFile(Section):
         tables["fuel.backup"] = self.fuel.backup
         return {name: table for name, table in tables.items() if table}
 
+    @property
+    def boilers(self) -> list[Boiler]:
+        return [each for each in self.devices() if isinstance(each, Boiler)]
+
     def _tables(self) -> Iterator[tuple[str, str, Section]]:
         """Each with its name and its dotted key, which differ in a list of devices."""
         for table, given in self:

@@ -88,6 +88,7 @@ def _by_period(period: str, table: pd.DataFrame) -> Table:
         "CHP heat used": "useful_heat_kwh",
         "Boiler heat": "boiler_heat_kwh",
     }
+    table = table.assign(boiler_heat_kwh=table.filter(regex=r"^boiler(_\d+)?_heat_kwh").sum(axis=1))
     costs = {"Baseline cost": "baseline_cost", "Cost with plant": "operating_cost"}
     energy = table[list(energies.values())] / scale.size
     cost = table[[*costs.values(), "saving"]]
