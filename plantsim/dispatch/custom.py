@@ -9,7 +9,14 @@ from plantsim.common.errors import InputError
 from plantsim.dispatch.inputs import DispatchInputs
 from plantsim.dispatch.protocol import AS_GIVEN, BASE_LOAD, Controller, Moment, Orders, orders
 from plantsim.dispatch.reasons import REASONS
-from plantsim.dispatch.situation import ABSORPTION, HEAT_STORE, Decision, Situation, part_named
+from plantsim.dispatch.situation import (
+    ABSORPTION,
+    BATTERY,
+    HEAT_STORE,
+    Decision,
+    Situation,
+    part_named,
+)
 from plantsim.network.parts import Sink
 
 StrategyFunction = Callable[[Situation], float | Sequence[float] | Decision]
@@ -34,6 +41,7 @@ class Custom(Controller):
             self._situation = Situation(self._inputs, now.state, self.reads)
             self._store_order = part_named(self._inputs, now.state, HEAT_STORE)["order_kw"]
             self._absorption_order = part_named(self._inputs, now.state, ABSORPTION)["order_kw"]
+            self._battery_order = part_named(self._inputs, now.state, BATTERY)["order_kw"]
         self._situation._move_to(now)
         answer: Any = self._function(self._situation)
         if _is_amount(answer):
@@ -44,6 +52,10 @@ class Custom(Controller):
         now.state.units["is_chosen"] = True
         self._store_order[:] = _nan_if_none(decision.store_kw)
         self._absorption_order[:] = _nan_if_none(decision.absorption_kw)
+        self._battery_order[:] = _nan_if_none(decision.battery_kw)
+        self._given.rule["lacks_battery"] = not len(self._battery_order) and bool(
+            decision.battery_kw
+        )
         self._given.rule["lacks_store"] = (
             not len(self._store_order) and (decision.store_kw or 0) < 0
         )
@@ -63,13 +75,13 @@ class Custom(Controller):
 
 def _checked(answer: Any, situation: Situation) -> Decision:
     decision = answer if isinstance(answer, Decision) else Decision(answer)
-    powers, store_kw = decision.power_kw, decision.store_kw
+    powers, flows_kw = decision.power_kw, (decision.store_kw, decision.battery_kw)
     if not (
         hasattr(powers, "__len__")
         and not isinstance(powers, Mapping | Set)
         and len(powers) == len(situation.units)
         and all(map(_is_amount, powers))
-        and (store_kw is None or (isinstance(store_kw, Real) and not math.isnan(store_kw)))
+        and all(kw is None or (isinstance(kw, Real) and not math.isnan(kw)) for kw in flows_kw)
         and _is_amount(decision.absorption_kw or 0.0)
         and _is_amount(decision.export_limit_kw or 0.0)
     ):
@@ -77,7 +89,7 @@ def _checked(answer: Any, situation: Situation) -> Decision:
             f"At {situation.time} the strategy returned {repr(answer)[:200]}. Return the "
             f"plant's power in kW, a list of {len(situation.units)} powers (one for each "
             "unit), or a Decision whose power_kw is such a list and whose other kW are numbers. "
-            "No power but store_kw may be negative, and none NaN."
+            "No power but store_kw and battery_kw may be negative, and none NaN."
         )
     return decision
 

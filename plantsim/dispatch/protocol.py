@@ -12,8 +12,8 @@ from plantsim.dispatch.policy.choice import NEVER, NO_POLICY, Policy
 from plantsim.dispatch.reasons import REASONS
 from plantsim.network.state import State
 
-BASE_LOAD, FOLLOW_ELECTRIC, FOLLOW_HEAT, FOLLOW_BOTH, PEAK_SHAVE, ALL_OFF, ISLAND = range(7)
-BY_POLICY, AS_GIVEN, ASK_FIRST = range(7, 10)
+BASE_LOAD, FOLLOW_ELECTRIC, FOLLOW_HEAT, FOLLOW_BOTH, PEAK_SHAVE, ALL_OFF = range(6)
+CYCLE_CHARGE, ISLAND, BY_POLICY, AS_GIVEN, ASK_FIRST = range(6, 11)
 
 
 class Rule:
@@ -29,6 +29,7 @@ class Rule:
     lacks_store: bool
     """Whether it gave an order to a heat store that the plant does not have."""
     lacks_chiller: bool
+    lacks_battery: bool
 
 
 class Orders(NamedTuple):

@@ -18,6 +18,7 @@ EXPORT_LIMIT = _reason("export limit")
 UNDER_THRESHOLD = _reason("import is under the threshold")
 SCHEDULE = _reason("schedule")
 NOT_WORTH_RUNNING = _reason("not worth running")
+NO_GAS = _reason("not enough gas")
 
 WEATHER = _reason("weather")
 COOLING_DOWN = _reason("cooling down")

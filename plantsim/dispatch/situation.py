@@ -1,22 +1,25 @@
 """What a user's own strategy sees in each step, and what it may answer."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
 from plantsim.accounting.finance.operation import YEAR_HOURS
+from plantsim.common.arrays import Floats
 from plantsim.common.compiled import Records
 from plantsim.dispatch.inputs import DispatchInputs
 from plantsim.dispatch.protocol import Moment
 from plantsim.dispatch.reasons import REASONS
 from plantsim.network.parts import COOLING, HEAT, POWER, Burns, Sink
-from plantsim.network.state import State
+from plantsim.network.state import NONE, State
 from plantsim.network.unit_curves import fuel_at, heat_at
 
 OFF, STARTING, RUNNING, COOLING_DOWN = STATES = ("off", "starting", "running", "cooling down")
-HEAT_STORE, ABSORPTION = "store", "absorption_cooling"
-"""The parts that `Decision.store_kw` and `Decision.absorption_kw` steer."""
+HEAT_STORE, ABSORPTION, BATTERY = "store", "absorption_cooling", "battery"
+"""The parts that a `Decision` steers."""
+HOLDER = "holder_lhv"
 
 
 @dataclass(slots=True)
@@ -27,7 +30,8 @@ class Decision:
     `store_kw`, if positive, is the most that the store may give, and if negative, the least
     that it should take. `absorption_kw` is the absorption chiller's cooling. Where either is
     None, the plant's usual order for heat applies. Units are turned down to keep the export
-    under `export_limit_kw`.
+    under `export_limit_kw`. `battery_kw` is what the battery gives or, if negative, takes; with
+    None it acts as under a rule.
     """
 
     power_kw: Sequence[float]
@@ -35,6 +39,7 @@ class Decision:
     store_kw: float | None = None
     absorption_kw: float | None = None
     export_limit_kw: float | None = None
+    battery_kw: float | None = None
 
 
 class Unit:
@@ -47,8 +52,8 @@ class Unit:
     max_heat_kw: float
     group: int
 
-    def __init__(self, state: State, position: int, reads: set[str]) -> None:
-        self._reads = reads
+    def __init__(self, state: State, position: int, reads: set[str], fuel_price: Floats) -> None:
+        self._reads, self._fuel_price = reads, fuel_price
         self.name, self.position = f"unit{position + 1}", position
         self._state, self._record = state, state.units[position]
         self._group = state.groups[self._record["group"]]
@@ -84,6 +89,11 @@ class Unit:
     def fuel_lhv_kw(self, power_kw: float) -> float:
         return float(self._record["fuel_factor"] * fuel_at(self._state.data, self._group, power_kw))
 
+    @property
+    def fuel_price_lhv(self) -> float:
+        """Of its own kind's fuel, per kWh."""
+        return float(self._fuel_price[self._state.site[0]["step"]])
+
     def heat_kw(self, power_kw: float) -> float:
         return float(heat_at(self._state.data, self._group, power_kw))
 
@@ -105,7 +115,14 @@ class Situation:
         self._loads = [network.bus(name).demand_kw for name in (POWER, HEAT, COOLING)]
         self._level_kwh = part_named(inputs, state, HEAT_STORE)["level_kwh"]
         self._unit_figures = state.units[list(Unit.__annotations__)]
-        self.units = [Unit(state, position, reads) for position in range(len(state.units))]
+        prices = [inputs.fuel_price_lhv[group.burns] for group in network.groups]
+        self.units = [
+            Unit(state, position, reads, prices[group])
+            for position, group in enumerate(state.units["group"])
+        ]
+        self._state, self.is_off_grid = state, network.is_off_grid
+        self._battery = part_named(inputs, state, BATTERY)
+        self._holder = part_named(inputs, state, HOLDER)
         self.grid_up, self.export_limit_kw = True, network.meter_limit_kw(Sink)
         self.step, self.month_peak_kw = 0, 0.0
         self.past_import_kw: list[float] = []
@@ -122,6 +139,40 @@ class Situation:
         self.store_level_kwh = sum(self._level_kwh.tolist(), 0.0)
         for unit, figures in zip(self.units, self._unit_figures.tolist(), strict=True):
             vars(unit).update(zip(Unit.__annotations__, figures, strict=True))
+
+    @property
+    def pv_kw(self) -> float:
+        """What PV can give, before any curtailment."""
+        return float(self._inputs.network.free_power_kw[self.step])
+
+    @property
+    def battery_level_kwh(self) -> float:
+        return float(self._battery["level_kwh"].sum())
+
+    @property
+    def battery_can_give_kw(self) -> float:
+        """Through this step, within its power, its least charge and its reserve."""
+        return float(self._battery["most_kw"].sum())
+
+    @property
+    def battery_can_take_kw(self) -> float:
+        return float(self._battery["can_take_kw"].sum())
+
+    @property
+    def gas_supply_lhv_kw(self) -> float:
+        """Infinite if the gas is not limited."""
+        bus = self._state.site[0]["gas_bus"]
+        return math.inf if bus == NONE else float(self._state.buses[bus]["free_kw"])
+
+    @property
+    def holder_level_lhv_kwh(self) -> float:
+        return float(self._holder["level_kwh"].sum())
+
+    @property
+    def reserve_kw(self) -> float:
+        """The operating reserve that is required, apart from N-1."""
+        reserve = self._inputs.network.reserve
+        return float(reserve.required_kw[self.step]) if reserve else 0.0
 
     @property
     def time(self) -> pd.Timestamp:

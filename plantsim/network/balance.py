@@ -20,6 +20,7 @@ from plantsim.network.state import (
     cleaned,
     value_at,
 )
+from plantsim.network.unit_curves import gas_for
 
 
 @kernel
@@ -41,11 +42,12 @@ def limit_parts(state: State) -> None:
     """What each part can do in this step. A grid outage is a limit of zero."""
     site, data = state.site[0], state.data
     site.export_limit_kw = 0.0
+    site.shave_kw = site.battery_peak_kw if site.grid_up else math.nan
     for bus in state.buses:
-        bus.can_take_kw = bus.can_give_kw = 0.0
+        bus.can_take_kw = bus.can_give_kw = bus.usable_kw = bus.free_kw = 0.0
     for part in state.parts:
         bus, most_kw = state.buses[part.bus], value_at(data, part.most_at, site.step)
-        if part.is_dump if site.grid_up else part.needs_grid:
+        if (part.is_dump and not site.is_off_grid) if site.grid_up else part.needs_grid:
             most_kw = 0.0
         if part.serves_load_only:
             most_kw = min(most_kw, bus.demand_kw)
@@ -53,9 +55,17 @@ def limit_parts(state: State) -> None:
             kept_kwh = part.level_kwh * part.retention
             room_kwh = cleaned(part.capacity_kwh - kept_kwh)
             part.can_take_kw = min(most_kw, room_kwh / part.charge_efficiency / site.step_hours)
-            most_kw = min(most_kw, kept_kwh * part.discharge_efficiency / site.step_hours)
+            if part.bus == site.gas_bus:  # a holder takes no bought fuel
+                part.can_take_kw = min(part.can_take_kw, bus.free_kw)
+            over_kwh = kept_kwh - max(part.least_kwh, part.reserve_kwh if site.grid_up else 0.0)
+            part.refill_kw = cleaned(-over_kwh) / part.charge_efficiency / site.step_hours
+            usable_kw = cleaned(over_kwh) * part.discharge_efficiency / site.step_hours
+            most_kw = min(most_kw, usable_kw)
+            bus.usable_kw += usable_kw
             bus.can_take_kw += part.can_take_kw
             bus.can_give_kw += most_kw
+        elif part.role == FREE:
+            bus.free_kw += most_kw
         elif part.role == SINK and part.is_metered:
             site.export_limit_kw += most_kw
         part.most_kw, part.ceiling_kw = most_kw, math.inf
@@ -88,7 +98,7 @@ def flow_to_level(part: PartState, level_kwh: float, hours: float) -> float:
 def settle(state: State) -> None:
     """All flows, given the units' setpoints. Keeping the export in bounds is the caller's job."""
     site, buses, parts, data = state.site[0], state.buses, state.parts, state.data
-    power_kw = heat_kw = auxiliary_kw = 0.0
+    power_kw = heat_kw = auxiliary_kw = gas_kw = 0.0
     for unit in state.units:
         if unit.is_chosen:
             group, kw = state.groups[unit.group], unit.setpoint_kw
@@ -97,6 +107,7 @@ def settle(state: State) -> None:
                 data, group.power_at, group.heat_at, group.points, kw
             )
             auxiliary_kw += unit.auxiliary_on_kw
+            gas_kw += gas_for(data, group, unit, kw)
         else:
             auxiliary_kw += unit.auxiliary_off_kw
     site.chp_power_kw, site.chp_heat_kw = power_kw, heat_kw
@@ -104,15 +115,15 @@ def settle(state: State) -> None:
         part.floor_kw = 0.0
     for attempt in range(2):
         site.auxiliary_kw = auxiliary_kw
-        _open_buses(site, buses, parts)
+        _open_buses(site, buses, parts, gas_kw)
         shed_kw = 0.0
         for bus in buses:
             shed_kw += _settle_bus(site, buses, parts, data, bus)
         _read_meter(site, buses[site.power_bus], parts)
         if attempt == 0:
             # A second attempt leaves this, so that units still make the power that would spare it.
-            lacking_kw = site.import_kw + max(buses[site.power_bus].lack_kw, 0.0) + shed_kw
-            site.net_export_kw = site.export_kw + site.spare_kw - lacking_kw
+            site.short_kw = max(buses[site.power_bus].lack_kw, 0.0) + shed_kw
+            site.net_export_kw = site.export_kw + site.spare_kw - site.import_kw - site.short_kw
         if shed_kw <= ROUNDING_KW:
             return
         # Converters on a surplus stand in for one that was short of electricity.
@@ -121,19 +132,22 @@ def settle(state: State) -> None:
 
 
 @kernel
-def _open_buses(site: SiteState, buses: Records, parts: Records) -> None:
+def _open_buses(site: SiteState, buses: Records, parts: Records, gas_kw: float) -> None:
     """Take in the units and the free sources, and see how far the stores may be drawn on."""
     for bus in buses:
         bus.lack_kw = bus.demand_kw
-        bus.reserve_kw = bus.optional_kw = bus.stored_kw = bus.picked_up_kw = 0.0
+        bus.reserve_kw = bus.optional_kw = bus.stored_kw = bus.picked_up_kw = bus.withheld_kw = 0.0
     buses[site.power_bus].lack_kw += site.auxiliary_kw - site.chp_power_kw
     buses[site.heat_bus].lack_kw -= site.chp_heat_kw
+    if site.gas_bus != NONE:
+        buses[site.gas_bus].lack_kw += gas_kw
     for part in parts:
         bus = buses[part.bus]
         part.output_kw = part.input_kw = 0.0
         if part.role == FREE:
             part.output_kw = part.order_kw if part.order_kw < part.most_kw else part.most_kw
             bus.lack_kw -= part.output_kw
+            bus.withheld_kw += part.most_kw - part.output_kw
         elif part.role == SURPLUS:
             bus.optional_kw += part.most_kw
         elif part.role in (CONVERTER, BACKUP):
@@ -147,6 +161,7 @@ def _open_buses(site: SiteState, buses: Records, parts: Records) -> None:
                 ordered_kw = max(part.order_kw, needed_kw, -part.can_take_kw)
                 part.ceiling_kw = min(ordered_kw, part.most_kw)
             bus.stored_kw += part.ceiling_kw
+            bus.withheld_kw += part.most_kw - part.ceiling_kw
 
 
 @kernel
@@ -169,6 +184,8 @@ def _settle_bus(
             if part.role == STORE:
                 most_kw = part.ceiling_kw if is_ordered else part.most_kw
                 least_kw = most_kw if is_ordered and not bus.spills else -part.can_take_kw
+                if attempt == 0 and part.bus == site.power_bus:
+                    wanted_kw = _battery_flow_kw(site, part, wanted_kw)
             elif (part.role == FREE or part.is_dump) if attempt == 0 else part.role == SURPLUS:
                 continue
             output_kw = min(max(wanted_kw, least_kw), most_kw)
@@ -191,6 +208,16 @@ def _settle_bus(
 
 
 @kernel
+def _battery_flow_kw(site: SiteState, part: PartState, lack_kw: float) -> float:
+    """What a store of electricity would give with no order. It may charge from the grid."""
+    if not math.isnan(site.shave_kw):
+        return lack_kw - site.shave_kw
+    if part.refill_kw and site.grid_up:
+        return min(lack_kw, max(-part.refill_kw, lack_kw - site.refill_limit_kw))
+    return lack_kw
+
+
+@kernel
 def _convert(
     site: SiteState, buses: Records, data: Floats, part: PartState, output_kw: float
 ) -> tuple[float, float]:
@@ -198,6 +225,8 @@ def _convert(
     bus, source = buses[part.bus], buses[part.input_bus]
     spare_kw = source.stored_kw - source.lack_kw + part.input_kw
     available_kw = spare_kw + source.reserve_kw
+    if part.input_bus == site.gas_bus:
+        available_kw += source.withheld_kw
     if part.role == SURPLUS:
         wanted_kw = bus.lack_kw - min(bus.stored_kw, 0.0)
         output_kw = min(wanted_kw, part.most_kw, part.ceiling_kw)
@@ -226,12 +255,14 @@ def _convert(
 
 @kernel
 def _read_meter(site: SiteState, power: BusState, parts: Records) -> None:
-    site.import_kw, site.spare_kw = 0.0, power.picked_up_kw
+    site.import_kw, site.charge_kw, site.spare_kw = 0.0, 0.0, power.picked_up_kw
     site.export_kw = max(-power.lack_kw, 0.0)
     for number in range(power.first_part, power.end_part):
         part = parts[number]
         if part.role == FREE and math.isnan(part.order_kw):
             site.spare_kw += part.most_kw - part.output_kw
+        elif part.role == STORE:
+            site.charge_kw -= part.output_kw
         elif part.is_dump:
             site.spare_kw += part.output_kw
             site.auxiliary_kw += part.output_kw

@@ -11,6 +11,7 @@ from plantsim.common.timeline import seconds
 from plantsim.network.network import (
     BACKUP,
     CONVERTER,
+    FREE,
     STORE,
     EnergyPrices,
     Network,
@@ -43,6 +44,7 @@ def flatten(network: Network, prices: EnergyPrices) -> State:
     _fill_buses(state, network, data)
     _fill_parts(state, network, prices, data)
     _fill_units(state, network, prices, data)
+    _rank_fuels(state, network, prices)
     return state._replace(data=data.joined())
 
 
@@ -95,6 +97,9 @@ def _fill_supply(site: Any, network: Network, data: _Data) -> None:
     """What a site with no grid, a battery or limited gas adds."""
     site["is_off_grid"], site["gas_bus"] = network.is_off_grid, network.bus_number.get(GAS, NONE)
     site["is_short_of_gas"] = network.has_limited_gas and not network.parts_on(GAS, BACKUP)
+    site["gas_supply_at"] = data.series(sum(each.most_kw for each in network.parts_on(GAS, FREE)))
+    holders = [each for each in network.parts_on(GAS, STORE) if isinstance(each, Storage)]
+    site["holder_kw"] = sum(each.capacity_kwh for each in holders) / network.timeline.step_hours
     reserve = network.reserve
     site["has_reserve"], site["n_minus_1"] = bool(reserve), bool(reserve and reserve.n_minus_1)
     site["reserve_demand_at"] = data.series(reserve.demand_kw if reserve else 0.0)
@@ -179,6 +184,14 @@ def _fill_units(state: State, network: Network, prices: EnergyPrices, data: _Dat
         calendars = network.planned[number][: None if group.maintenance else 1]
         places = [data.series(_available_until(planned)) for planned in calendars]
         units["available_until_at"][first:end] = places
+
+
+def _rank_fuels(state: State, network: Network, prices: EnergyPrices) -> None:
+    means = np.array([prices.fuel_lhv[group.burns].mean() for group in network.groups])
+    distinct, state.groups["tier"] = np.unique(means, return_inverse=True)
+    state.site["tiers"] = len(distinct)
+    # A free fuel still weighs a little, so that less of it is better.
+    state.groups["fuel_weight"] = means / means.max() + 1e-3 if len(distinct) > 1 else 1.0
 
 
 def _available_until(planned: Bools) -> Floats | float:

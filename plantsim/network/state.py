@@ -29,6 +29,11 @@ class SiteState:
     """That of a limited fuel, or NONE."""
     is_short_of_gas: bool
     """Whether that fuel has no back-up."""
+    gas_supply_at: int
+    holder_kw: float
+    """All that the gas holder can hold, if it were given in one step."""
+    tiers: int
+    """How many fuel prices the units have."""
     is_off_grid: bool
     has_reserve: bool
     n_minus_1: bool
@@ -70,8 +75,8 @@ class SiteState:
     """What the stores of electricity take, less what they give."""
     short_kw: float
     """The electricity that the load and the converters go without."""
-    gas_excess_kw: float
-    """What is burnt beyond the limited gas that there is. Negative if some is to spare."""
+    start_gas_kw: float
+    """The limited gas for which a rule may start a unit."""
 
 
 class BusState:
@@ -101,6 +106,8 @@ class BusState:
     """The same for converters that run on a surplus."""
     stored_kw: float
     """What its stores may give."""
+    withheld_kw: float
+    """What orders keep its stores and free sources from giving."""
 
 
 class PartState:
@@ -158,6 +165,10 @@ class GroupState:
     """The bus from which its units draw their fuel, or NONE."""
     fuel_price_at: int
     """Zero with a `fuel_bus`, whose parts carry the prices."""
+    tier: int
+    """Rules load the units on the cheapest fuel, of tier 0, before those of the next."""
+    fuel_weight: float
+    """Its fuel's mean price, to set it against other groups'."""
     start_fuel_kw: float
     """The fuel of a start, as a mean over its first step."""
     hold_steps: int
@@ -213,6 +224,7 @@ class UnitState:
     is_chosen: bool
     is_refused: bool
     """Whether the export limit keeps it off in this step."""
+    lacks_gas: bool
     ordered_kw: float
     setpoint_kw: float
 

@@ -5,7 +5,7 @@ import math
 from plantsim.common.arrays import Floats
 from plantsim.common.compiled import kernel
 from plantsim.common.piecewise import between
-from plantsim.network.state import ROUNDING_KW, GroupState, State, value_at
+from plantsim.network.state import NONE, ROUNDING_KW, GroupState, State, UnitState, value_at
 
 
 @kernel
@@ -20,6 +20,15 @@ def fuel_at(data: Floats, group: GroupState, power_kw: float) -> float:
 
 
 @kernel
+def gas_for(data: Floats, group: GroupState, unit: UnitState, power_kw: float) -> float:
+    """What a unit draws of the limited gas in this step, with the fuel of its start."""
+    if group.fuel_bus == NONE:
+        return 0.0
+    running_kw = unit.running_share * unit.fuel_factor * fuel_at(data, group, power_kw)
+    return running_kw if unit.is_on else running_kw + group.start_fuel_kw
+
+
+@kernel
 def can_commit(state: State, number: int, export_limit_kw: float) -> bool:
     """Whether the site can take a unit's minimum power until its minimum up time is over.
 
@@ -31,7 +40,7 @@ def can_commit(state: State, number: int, export_limit_kw: float) -> bool:
         return True
     hold_steps = state.groups[state.units[number].group].hold_steps
     for step in range(site.step + 1, min(site.step + hold_steps, site.steps)):
-        room_kw = value_at(data, site.power_demand_at, step) + export_limit_kw
+        room_kw = value_at(data, site.power_demand_at, step) + export_limit_kw + site.leeway_kw
         for other, unit in enumerate(state.units):
             group = state.groups[unit.group]
             until = unit.held_until_step if unit.is_on else site.step + group.hold_steps

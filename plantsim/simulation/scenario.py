@@ -63,7 +63,7 @@ class Scenario:
 
     @property
     def is_off_grid(self) -> bool:
-        return not getattr(self.plant.device(Grid), "connected", True)
+        return not self.plant.device(Grid).connected
 
     @property
     def has_random_events(self) -> bool:

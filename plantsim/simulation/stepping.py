@@ -17,7 +17,7 @@ from plantsim.dispatch.protocol import (
     Orders,
     orders,
 )
-from plantsim.dispatch.reasons import EXPORT_LIMIT, NO_REASON, NOT_WORTH_RUNNING, WEATHER
+from plantsim.dispatch.reasons import EXPORT_LIMIT, NO_GAS, NO_REASON, NOT_WORTH_RUNNING, WEATHER
 from plantsim.dispatch.rules.goals import follow_rule
 from plantsim.dispatch.rules.island import put_critical_load_first
 from plantsim.dispatch.situation import STATES
@@ -42,13 +42,13 @@ class Recording(NamedTuple):
     """SETPOINT, RUNNING_SHARE, FUEL and HEAT of each unit."""
     unit_codes: NDArray[np.int32]
     """STATUS is reason x STATE_COUNT + state. STOPPED is 1 more than the reason of a stop."""
-    departures: NDArray[np.uint8]
+    departures: NDArray[np.uint16]
 
     @classmethod
     def blank(cls, flows: Floats, units: int) -> Self:
         steps = flows.shape[1]
         codes = np.zeros((3, units, steps), np.int32)
-        return cls(flows, np.zeros((4, units, steps)), codes, np.zeros(steps, np.uint8))
+        return cls(flows, np.zeros((4, units, steps)), codes, np.zeros(steps, np.uint16))
 
 
 @entry(State.blank(), orders(ISLAND), Recording.blank(np.zeros((1, 1)), 1), 0, 0, is_large=True)
@@ -71,7 +71,7 @@ def advance(state: State, given: Orders, recording: Recording, first: int, end: 
             reason = NOT_WORTH_RUNNING
             if not follow_policy(state, given.policy, import_kw):
                 return step
-        recording.departures[step] = apply_orders(state, rule.export_limit_kw)
+        recording.departures[step] = apply_orders(state, rule)
         if rule.kind == ISLAND:
             put_critical_load_first(state)
         elif rule.kind == AS_GIVEN:
@@ -102,7 +102,8 @@ def _switch_units(state: State, recording: Recording, reason: int) -> bool:
             figures[HEAT, number, step] = share * heat_at(state.data, group, kw)
             status = IS_RUNNING if share == 1 else IS_STARTING
         else:
-            why = unit.blocked_by or (EXPORT_LIMIT if unit.is_refused else reason)
+            why = EXPORT_LIMIT if unit.is_refused else NO_GAS if unit.lacks_gas else reason
+            why = unit.blocked_by or why
             if unit.is_on:
                 stop(unit, group, step, site.step_seconds)
                 codes[STOPPED, number, step] = why + 1

@@ -60,7 +60,7 @@ def refresh(state: State, unit: UnitState) -> bool:
     # The minimum down time only spares the machine, so it yields to the critical load.
     unit.can_run = unit.blocked_by in (NO_REASON, NO_REASON if site.grid_up else MIN_DOWN_TIME)
     unit.must_run = unit.is_on and step < unit.held_until_step
-    unit.is_refused = False
+    unit.is_refused = unit.lacks_gas = False
 
     starting = _share(site, unit.ready_second - second if unit.is_on else group.start_seconds)
     cooling = _share(site, group.cooldown_seconds if unit.is_on else unit.cool_second - second)

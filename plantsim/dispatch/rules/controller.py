@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from plantsim.common.arrays import Floats
 from plantsim.dispatch import protocol
 from plantsim.dispatch.inputs import DispatchInputs
 from plantsim.dispatch.protocol import Unchanging
+from plantsim.dispatch.rules.thresholds import lowest_peaks_kw
 from plantsim.dispatch.settings import RuleSettings
 from plantsim.network.parts import Sink, Source
 
@@ -20,8 +20,12 @@ RULES = {  # the kernel's name for each, and whether it exports by default
     "off": (protocol.ALL_OFF, True),
 }
 FORESIGHT = (
-    "peak-shave holds each month to the lowest peak that the units can hold, which takes "
+    "peak-shave holds each month to the lowest peak that the plant can hold, which takes "
     "knowledge of the month's load. Set dispatch.peak_kw for a fixed threshold."
+)
+CYCLE_CHARGING = (
+    "Off grid, base-load runs units only when the load or the reserve needs them, and they then "
+    "fill any battery at full output. It has no setpoint."
 )
 
 
@@ -29,6 +33,11 @@ class RuleController(Unchanging):
     def __init__(self, inputs: DispatchInputs, settings: RuleSettings) -> None:
         network, (kind, exports) = inputs.network, RULES[settings.strategy]
         exports = exports if settings.allow_export is None else settings.allow_export
+        if network.is_off_grid and kind == protocol.BASE_LOAD:
+            kind, self.notes = protocol.CYCLE_CHARGE, [CYCLE_CHARGING]
+        elif network.is_off_grid and kind != protocol.FOLLOW_ELECTRIC:
+            kind = protocol.FOLLOW_ELECTRIC
+            self.notes = [f"Off grid, '{settings.strategy}' follows the electric load."]
         given = protocol.orders(
             kind,
             setpoint_kw=math.inf if settings.setpoint_kw is None else settings.setpoint_kw,
@@ -37,23 +46,9 @@ class RuleController(Unchanging):
         )
         if kind == protocol.PEAK_SHAVE:
             if settings.peak_kw is None:
-                peak_kw, self.notes = _lowest_peaks_kw(inputs), [FORESIGHT]
+                peak_kw, self.notes = lowest_peaks_kw(inputs), [FORESIGHT]
             else:
                 peak_kw = np.full(network.timeline.steps, float(settings.peak_kw))
             threshold_kw = np.minimum(peak_kw, network.meter_limit_kw(Source))
             given = given._replace(threshold_kw=threshold_kw)
         super().__init__(given)
-
-
-def _lowest_peaks_kw(inputs: DispatchInputs) -> Floats:
-    """For each step, the lowest peak that the plant can hold in the periods that charge it."""
-    network = inputs.network
-    beyond_plant = np.maximum(network.power_demand_kw - network.capacity_kw, 0.0)
-    months = network.timeline.month_of_step
-    periods = [charge.steps for charge in inputs.prices.demand if charge.rate_per_kw > 0] or [
-        np.flatnonzero(months == month) for month in range(months[-1] + 1)
-    ]
-    thresholds = np.full(len(months), np.inf)
-    for steps in periods:
-        thresholds[steps] = np.minimum(thresholds[steps], beyond_plant[steps].max(initial=0.0))
-    return thresholds
