@@ -103,9 +103,9 @@ def _candidates(
         controller: Callable[[DispatchInputs], Controller],
         known: Rehearsal | None = None,
     ) -> _Candidate:
-        plan, running_cost, bill, unserved_kw = known or rehearse(controller(inputs))
-        cost = running_cost.sum() + bill.sum() + planner.unsafe_saving(plan)
-        size = max(abs(cost), abs(running_cost.sum())) or 1.0
+        rehearsal = known or rehearse(controller(inputs))
+        cost, unserved_kw = planner.cost(rehearsal), rehearsal.unserved_kw
+        size = max(abs(cost), abs(rehearsal.running_cost.sum())) or 1.0
         return _Candidate(method, controller, cost, problem.penalty(unserved_kw).sum(), size)
 
     for plan, method, rehearsal in planner.proposals():

@@ -1,4 +1,4 @@
-"""The least cost of the rest of the run, from every state of the units' timers and the first store.
+"""The least cost of the rest of the run, from every state of the units' timers and one store.
 
     V[interval](state, level) = min over moves and flows of
         start costs + step costs + V[interval + 1](next state, level x retention - flow x time)
@@ -61,7 +61,7 @@ def cost_to_go(
     stored_value: float = 0.0,
     on_steps: Callable[[int], None] | None = None,
 ) -> CostToGo:
-    """`stored_value` is that of a kWh which is left in the first store at the end."""
+    """`stored_value` is that of a kWh which is left in the valued store at the end."""
     commitments, each, levels = resolution.commitments, resolution.interval_steps, resolution.levels
     counts, options, moves = commitments.counts, commitments.options, resolution.graph.moves
     graph = _Graph(counts, commitments.kept, moves, resolution.graph.commitment_of_state)
@@ -129,7 +129,7 @@ def _store_grid(problem: Problem, resolution: Resolution) -> tuple[_Store, Float
     """With the flows to try, and the levels. Flows lead from level to level, or to fractions."""
     if not problem.stores:
         return _Store(np.zeros(1), 1.0, True), np.zeros(1), np.zeros(1)
-    store, hours = problem.stores[0], resolution.interval_steps * problem.step_hours
+    store, hours = problem.stores[problem.valued], resolution.interval_steps * problem.step_hours
     usable_kwh = max(store.capacity_kwh - store.floor_kwh, ROUNDING_KW)
     spacing_kwh = usable_kwh / (resolution.levels - 1)
     levels_kwh = store.floor_kwh + spacing_kwh * np.arange(resolution.levels)

@@ -30,6 +30,7 @@ from plantsim.dispatch.optimise.relaxation import relax_run, stretches
 from plantsim.dispatch.optimise.resolution import Resolution
 from plantsim.dispatch.protocol import BY_POLICY, Unchanging, orders
 from plantsim.dispatch.settings import DispatchSettings
+from plantsim.network.parts import POWER
 
 DYNAMIC = "dynamic programme"
 RESOLVED = "dynamic and linear programmes"
@@ -41,13 +42,14 @@ WHOLE_RUN_EFFORT = Effort(gap=1e-9, nodes=500)
 WINDOW_STEPS = 72
 WINDOW_EFFORT = Effort(gap=5e-4, nodes=5)
 PASSES = 5
+# With several stores: the turns that each may get, and the share of the cost that earns another.
+TURNS_A_STORE, WORTH_A_TURN = 2, 2e-4
 
 
 class Proposal(NamedTuple):
     plan: Plan
     method: str
-    rehearsal: Rehearsal | None = None
-    """Of the plan, if it came from one."""
+    rehearsal: Rehearsal
 
 
 class Planner:
@@ -65,6 +67,8 @@ class Planner:
         self._resolution, self._settings = Resolution.of(self.problem), settings
         self._rehearse, self._progress = rehearse, inputs.progress
         self._seconds_left, self._done = settings.time_limit_seconds, 0
+        self._best: Plan
+        self._least = math.inf
         self._search: BudgetSearch | None = None
         has_bound = inputs.prices.exact or inputs.tariff.prices_follow_totals
         self._wants_bound, self._bound = wants_bound and has_bound, -math.inf
@@ -80,14 +84,17 @@ class Planner:
             self.problem,
             self.problem.fixed.inputs.tariff.prices_follow_totals,
         )
-        plan, is_cramped = yield from self._budgeted() if follows_totals else self._committed()
+        is_cramped = yield from self._budgeted() if follows_totals else self._committed()
         fits_whole = problem.steps <= WHOLE_RUN_STEPS and not has_fine_curves(problem)
         if is_cramped and not fits_whole:
-            yield Proposal(self._resolved(self._improved_on_windows(plan)), WINDOWS)
+            yield self._proposed(self._resolved(self._improved_on_windows(self._best)), WINDOWS)
         elif problem.stores or problem.charges or follows_totals:
-            yield Proposal(self._resolved(plan), RESOLVED)
+            yield self._proposed(self._resolved(self._best), RESOLVED)
+        if len(problem.stores) > 1:
+            yield from self._stores_in_turn()
         if fits_whole:
-            yield from self._whole_run(plan)
+            yield from self._whole_run(self._best)
+            yield self._proposed(self._resolved(self._improved_on_windows(self._best)), WINDOWS)
 
     def controller(self, plan: Plan, inputs: DispatchInputs) -> Optimal:
         search, resolution = self._search, self._resolution
@@ -95,21 +102,21 @@ class Planner:
         peak_kw = problem.charges.peaks_paid_kw(plan.import_kw)
         return Optimal(problem.in_year(inputs), resolution, self._settings, budget, plan, peak_kw)
 
-    def unsafe_saving(self, plan: Plan) -> float:
-        """What a plan saves on peaks that a failure is expected to break."""
-        charges = self.problem.charges
-        if not charges.peak_kw.any():
-            return 0.0
-        floor_kw = charges.floors_kw(self.problem.fixed.inputs)
-        paid_kw = replace(charges, floor_kw=floor_kw).peaks_paid_kw(plan.import_kw)
-        return float(charges.rate_per_kw @ (charges.peaks_paid_kw(plan.import_kw) - paid_kw))
+    def cost(self, rehearsal: Rehearsal) -> float:
+        """With no credit for peaks that a failure is expected to break."""
+        cost, charges = rehearsal.running_cost.sum() + rehearsal.bill.sum(), self.problem.charges
+        if charges.peak_kw.any():
+            unhedged = replace(charges, floor_kw=charges.floors_kw(self.problem.fixed.inputs))
+            paid_kw = [each.peaks_paid_kw(rehearsal.plan.import_kw) for each in (charges, unhedged)]
+            cost += charges.rate_per_kw @ (paid_kw[0] - paid_kw[1])
+        return float(cost)
 
     def finish(self) -> None:
         if self._progress:
             self._progress(PASSES * self.problem.steps, PASSES * self.problem.steps)
 
-    def _committed(self) -> Generator[Proposal, None, tuple[Plan, bool]]:
-        """At the tariff's own prices. Gives the plan, and whether it is cramped."""
+    def _committed(self) -> Generator[Proposal, None, bool]:
+        """At the tariff's own prices. Gives whether the plan is cramped."""
         problem, resolution = self.problem, self._resolution
         is_relaxed = bool(problem.charges) or len(problem.stores) > 1
         aimed = self._relax() if is_relaxed else problem
@@ -120,12 +127,12 @@ class Planner:
         policy = committing_policy(aimed, resolution, future)
         rehearsal = self._rehearse(Unchanging(orders(BY_POLICY, policy)))
         del policy, future
-        yield Proposal(rehearsal.plan, DYNAMIC, rehearsal)
+        yield self._proposed(rehearsal.plan, DYNAMIC, rehearsal)
         if self._wants_bound and not is_relaxed and self._bound == -math.inf:
             self._relax()
-        return rehearsal.plan, is_cramped
+        return is_cramped
 
-    def _budgeted(self) -> Generator[Proposal, None, tuple[Plan, bool]]:
+    def _budgeted(self) -> Generator[Proposal, None, bool]:
         """The same at the shadow prices of a bill that follows its totals."""
         resolution = self._resolution
         search = self._search = BudgetSearch(
@@ -133,11 +140,40 @@ class Planner:
         )
         if self._wants_bound:
             self._bound = bill_bound(search.budget, resolution, search.prices_found, self._advance)
-        plan, is_cramped = search.budget.plan, not resolution.knows_every_timer
-        yield Proposal(plan, DYNAMIC)
-        if is_cramped:
-            is_cramped, _ = self._appraised(search.problem, cost_to_go(search.problem, resolution))
-        return plan, is_cramped
+        yield self._proposed(search.budget.plan, DYNAMIC)
+        if resolution.knows_every_timer:
+            return False
+        return self._appraised(search.problem, cost_to_go(search.problem, resolution))[0]
+
+    def _stores_in_turn(self) -> Iterator[Proposal]:
+        """The units and one store are chosen anew, around the best plan's other stores."""
+        problem, resolution = (
+            self._search.problem if self._search else self.problem,
+            self._resolution,
+        )
+        count, first_kwh = len(problem.stores), Boundary.at_start(problem).least_kwh
+        costs = [math.inf] * count
+        for turn in range(1, TURNS_A_STORE * count):
+            if costs[-count] - self._least <= WORTH_A_TURN * abs(self._least):
+                return
+            costs.append(self._least)
+            aimed = problem.with_peaks(problem.charges.peaks_paid_kw(self._best.import_kw))
+            aimed = replace(aimed.with_levels(first_kwh, self._best.level_kwh), valued=turn % count)
+            if not self._search and problem.stores[aimed.valued].bus == POWER:
+                aimed = with_better_peaks(aimed, resolution, self._advance)
+            policy = committing_policy(
+                aimed, resolution, cost_to_go(aimed, resolution, on_steps=self._advance)
+            )
+            plan = self._rehearse(Unchanging(orders(BY_POLICY, policy))).plan
+            yield self._proposed(self._resolved(plan), RESOLVED)
+
+    def _proposed(self, plan: Plan, method: str, rehearsal: Rehearsal | None = None) -> Proposal:
+        """The best so far is kept, for later stages to begin from."""
+        rehearsal = rehearsal or self._rehearse(self.controller(plan, self.problem.fixed.inputs))
+        cost = self.cost(rehearsal) + self.problem.penalty(rehearsal.unserved_kw).sum()
+        if cost < self._least:
+            self._best, self._least = plan, cost
+        return Proposal(plan, method, rehearsal)
 
     def _relax(self) -> Problem:
         relaxed = relax_run(self.problem, self._advance)
@@ -198,13 +234,15 @@ class Planner:
         if not billing or billing.totals.bill.is_exact:
             self._bound = max(self._bound, solution.bound)
         if solution.values is not None:
-            yield Proposal(programme.plan(solution.values), WHOLE)
+            yield self._proposed(programme.plan(solution.values), WHOLE)
 
     def _improved_on_windows(self, plan: Plan) -> Plan:
         """Free each window's units in turn, between margins in which they stay as they are."""
         charges, plan = self.problem.charges, plan[:]
         problem = self.problem.with_peaks(charges.peaks_paid_kw(plan.import_kw))
-        margin = problem.steps_in(max(max(g.hold_hours, g.rest_hours) for g in problem.groups))
+        margin = problem.steps_in(
+            max(max(g.hold_hours, g.rest_hours) for g in problem.groups) if problem.groups else 0.0
+        )
         length = max(WINDOW_STEPS, 3 * margin)
         for first in range(0, problem.steps, length):
             part = slice(max(first - margin, 0), min(first + length + margin, problem.steps))

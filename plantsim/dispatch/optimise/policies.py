@@ -47,7 +47,7 @@ def valued_policy(
     commitments, graph = resolution.commitments, resolution.graph
     policy = base_policy(problem, commitments, meter)
     policy.course["interval_steps"] = resolution.interval_steps
-    policy.course["swept"] = swept_block(commitments.model)
+    policy.course["swept"] = swept_block(problem, commitments.model)
     meter.peaks["aimed_kw"] = problem.charges.peak_kw
     return policy._replace(
         kept=commitments.kept,

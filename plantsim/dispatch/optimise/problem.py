@@ -66,9 +66,11 @@ class Problem:
     start_cost: Floats
     """(steps, groups), with the fuel."""
     level_kwh: Floats
-    """(steps, stores): the levels that the dynamic programme takes as given, but for the first."""
+    """(steps, stores): the levels that the dynamic programme takes as given, but for one store."""
     store_kw: Floats
     """The flows that lead to them."""
+    valued: int = 0
+    """The store whose levels the dynamic programme chooses."""
 
     @classmethod
     def of(cls, inputs: DispatchInputs) -> Self:

@@ -13,7 +13,7 @@ from plantsim.network.parts import POWER, Storage
 
 
 def shortfall_costs(problem: Problem, counts: Ints, levels_kwh: Floats) -> Floats:
-    """(steps, commitments, levels of the first store). The other stores are as planned."""
+    """(steps, commitments, levels of the valued store). The other stores are as planned."""
     lacking_kw, required_kw, unit_kw = _terms(problem)
     running = np.minimum(counts, problem.available[:, None])
     largest_kw = ((running > 0) * unit_kw[:, None]).max(axis=2, initial=0.0)
@@ -24,7 +24,7 @@ def shortfall_costs(problem: Problem, counts: Ints, levels_kwh: Floats) -> Float
         if store.bus == POWER:
             before_kwh = np.roll(problem.level_kwh[:, number], 1)
             before_kwh[0] = before_kwh[:2][-1]
-            level_kwh = before_kwh[:, None, None] if number else levels_kwh
+            level_kwh = levels_kwh if number == problem.valued else before_kwh[:, None, None]
             kw = _kw_per_kwh(problem, store) * (level_kwh - store.floor_kwh)
             short_kw -= kw.clip(0.0, reach_kw(store, problem.step_hours))
     return np.asarray(short_kw.clip(min=0.0) * problem.fixed.reserve_price * problem.step_hours)

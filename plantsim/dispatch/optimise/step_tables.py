@@ -44,17 +44,24 @@ def stacked_steps(problem: Problem) -> Records:
 def cost_table(
     problem: Problem, model: StepModel, counts: Ints, options: Ints, flows_kw: Floats
 ) -> Floats:
-    """(steps, commitments, flows): the least cost, with each flow of the first store."""
+    """(steps, commitments, flows): the least cost, with each flow of the valued store."""
     table = np.full((problem.steps, len(counts), len(flows_kw)), BLOCKED)
     steps = _prepared(problem, model)
     _tabulate(
-        problem.fixed.state, model, steps, counts, options, swept_block(model), flows_kw, table
+        problem.fixed.state,
+        model,
+        steps,
+        counts,
+        options,
+        swept_block(problem, model),
+        flows_kw,
+        table,
     )
     return table
 
 
-def swept_block(model: StepModel) -> int:
-    found = np.flatnonzero(model.blocks["store"] == 0)
+def swept_block(problem: Problem, model: StepModel) -> int:
+    found = np.flatnonzero(model.blocks["store"] == problem.valued)
     return int(found[0]) if len(found) else NONE
 
 
