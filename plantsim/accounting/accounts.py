@@ -251,6 +251,7 @@ class Accountant:
             electricity_saving=saved("electricity_cost"),
             fuel_saving=sum(map(saved, FUEL_COSTS)),
             carbon_saving=saved("carbon_cost"),
+            lost_load_saving=saved("lost_load_cost") if "lost_load_cost" in ours else 0.0,
             om_cost=0.0 - saved("om_cost") - saved("start_cost"),
             chp_fuel_cost=0.0 - saved("chp_fuel_cost") - saved("fuel_fixed_cost"),
             boiler_fuel_saving=saved("boiler_fuel_cost"),

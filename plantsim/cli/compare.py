@@ -1,5 +1,6 @@
 """`plantsim compare`."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -17,6 +18,14 @@ from plantsim.cli.terminal import (
 Strategies = Annotated[
     str | None, typer.Option("--strategies", metavar="A,B", help="Default: all of them.")
 ]
+
+Columns = dict[str, tuple[str, Callable[[float | None], str]]]
+SAVINGS: Columns = {"saving": ("Saving", number), "share_of_optimum": ("Of optimum", percent)}
+COSTS: Columns = {
+    "operating_cost": ("Operating cost", number),
+    "operating_cost_per_kwh_served": ("Per kWh", lambda cost: number(cost, 3)),
+}
+OPERATION = ("Run h", "Starts", "Dumped MWh", "CO2 t")
 
 
 def command(
@@ -44,14 +53,20 @@ def command(
         print_json(summary)
         return
     rows = summary["strategies"]
-    print(f"{summary['name']}: the baseline costs {number(rows[0]['baseline_cost'])}\n")
+    if rows[0]["saving"] is None:
+        print(f"{summary['name']}\n")
+        columns = COSTS
+    else:
+        print(f"{summary['name']}: the baseline costs {number(rows[0]['baseline_cost'])}\n")
+        columns = SAVINGS
+    if any(row["unserved_kwh"] >= 0.5 for row in rows):
+        columns = columns | {"unserved_kwh": ("Unserved kWh", number)}
     print_table(
-        ["Strategy", "Saving", "Of optimum", "Run h", "Starts", "Dumped MWh", "CO2 t"],
+        ["Strategy", *(title for title, _ in columns.values()), *OPERATION],
         [
             [
                 row["strategy"],
-                number(row["saving"]),
-                percent(row["share_of_optimum"]),
+                *(style(row[key]) for key, (_, style) in columns.items()),
                 number(row["run_hours"]),
                 number(row["starts"]),
                 number(row["heat_dumped_kwh"] / 1000, 1),

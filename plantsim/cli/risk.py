@@ -14,6 +14,12 @@ FIGURES: dict[str, tuple[str, Callable[[float | None], str]]] = {
     "irr": ("IRR", percent),
     "payback_years": ("Payback, years", lambda years: "never" if years is None else f"{years:.1f}"),
 }
+COSTS: dict[str, tuple[str, Callable[[float | None], str]]] = {
+    "present_cost": ("Present cost", number),
+    "annual_cost": ("Cost a year", number),
+    "cost_per_kwh_served": ("Per kWh served", lambda cost: number(cost, 3)),
+    "unserved_kwh": ("Unserved kWh, year 1", number),
+}
 
 
 def command(
@@ -45,23 +51,26 @@ def command(
 
 
 def _print_risk(summary: Mapping[str, Any]) -> None:
-    print(
-        f"NPV as planned: {number(summary['base_npv'])}. Chance of a loss: "
-        f"{percent(summary['chance_of_loss'], 0)}, from {summary['samples']} samples.\n"
-    )
+    figure, samples = summary["judged_by"], f"from {summary['samples']} samples"
+    name, figures = ("NPV", FIGURES) if figure == "npv" else ("Cost", COSTS)
+    planned = f"{figures[figure][0]} as planned: {number(summary[f'base_{figure}'])}."
+    if figure == "npv":
+        print(f"{planned} Chance of a loss: {percent(summary['chance_of_loss'], 0)}, {samples}.\n")
+    else:
+        print(f"{planned} The spread is {samples}.\n")
     print_table(
         ["Percentile", "P10", "P50", "P90"],
         (
             [title, *(style(summary[f"{key}_p{level}"]) for level in (10, 50, 90))]
-            for key, (title, style) in FIGURES.items()
+            for key, (title, style) in figures.items()
         ),
     )
     print(f"\n{summary['percentiles']}\n")
     print_table(
-        ["Input", "From", "To", "NPV from", "NPV to"],
+        ["Input", "From", "To", f"{name} from", f"{name} to"],
         (
             [bar["input"], bar["low"], bar["high"]]
-            + [number(bar[key]) for key in ("npv_at_low", "npv_at_high")]
+            + [number(bar[f"{figure}_at_{end}"]) for end in ("low", "high")]
             for bar in summary["tornado"]
         ),
     )

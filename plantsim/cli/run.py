@@ -13,6 +13,19 @@ from plantsim.cli.terminal import (
     progress_bar,
 )
 
+DEVICE_LINES = {
+    "pv_power_kwh": ("PV", "{pv_power_kwh} kWh; {pv_curtailed_kwh} kWh curtailed"),
+    "battery_charge_kwh": (
+        "Battery",
+        "{battery_charge_kwh} kWh in; {battery_discharge_kwh} kWh out",
+    ),
+    "heat_pump_heat_kwh": ("Heat pump", "{heat_pump_heat_kwh} kWh of heat"),
+    "flared_lhv_kwh": (
+        "Gas",
+        "{gas_used_lhv_kwh} kWh used; {flared_lhv_kwh} flared; {gas_bought_lhv_kwh} bought (LHV)",
+    ),
+}
+
 
 def command(
     scenario: options.ScenarioPath,
@@ -43,7 +56,9 @@ def command(
         f"{summary['name']}: {summary['strategy']}, {summary['steps']:,} steps of "
         f"{summary['step_minutes']} min from {summary['start'][:10]}\n"
     )
-    print_table(["", "With CHP", "Baseline", "Saved"], _against_baseline(summary))
+    header = ["", "With CHP" if summary["run_hours"] else "With plant", "Baseline", "Saved"]
+    width = len(header) if result.has_saving else 2
+    print_table(header[:width], (cells[:width] for cells in _against_baseline(summary)))
     print()
     print_table(None, _plant_lines(summary), text_columns=2)
     print()
@@ -63,7 +78,8 @@ def _against_baseline(summary: Mapping[str, Any]) -> Iterator[list[str]]:
         "Fuel": both("chp_fuel_cost", "boiler_fuel_cost", "fuel_fixed_cost"),
         "Carbon price": both("carbon_cost"),
         "O&M and starts": both("om_cost", "start_cost"),
-        "Operating cost": (summary["operating_cost"], summary["baseline_cost"]),
+        "Lost load": both("lost_load_cost"),
+        "Operating cost": (summary["operating_cost"], summary["baseline_cost"] or 0.0),
         "Peak import, kW": both("peak_import_kw"),
         "CO2, kg": both("co2_kg"),
         "Unserved, kWh": both("unserved_kwh"),
@@ -82,13 +98,20 @@ def _plant_lines(summary: Mapping[str, Any]) -> Iterator[list[str]]:
         for key, value in summary.items()
         if value is None or isinstance(value, int | float)
     }
-    yield ["Power", shown("{chp_power_kwh} kWh; {grid_export_kwh} kWh exported")]
-    yield ["Heat", shown("{useful_heat_kwh} kWh used; {heat_dumped_kwh} kWh dumped")]
-    yield ["Fuel", shown("{chp_fuel_lhv_kwh} kWh LHV; {chp_fuel_hhv_kwh} kWh HHV")]
-    if summary["chp_fuel_lhv_kwh"]:
-        efficiencies = "{electric_efficiency_lhv} electric, {total_efficiency_lhv} total (LHV)"
-        yield ["Efficiency", shown(efficiencies)]
-    yield ["Units", shown("run hours {run_hours}, starts {starts}, availability {availability}")]
+    if summary["availability"] is not None:
+        yield ["Power", shown("{chp_power_kwh} kWh; {grid_export_kwh} kWh exported")]
+        yield ["Heat", shown("{useful_heat_kwh} kWh used; {heat_dumped_kwh} kWh dumped")]
+        yield ["Fuel", shown("{chp_fuel_lhv_kwh} kWh LHV; {chp_fuel_hhv_kwh} kWh HHV")]
+        if summary["chp_fuel_lhv_kwh"]:
+            efficiencies = "{electric_efficiency_lhv} electric, {total_efficiency_lhv} total (LHV)"
+            yield ["Efficiency", shown(efficiencies)]
+        units = "run hours {run_hours}, starts {starts}, availability {availability}"
+        yield ["Units", shown(units)]
+    else:
+        yield ["Grid", shown("{grid_import_kwh} kWh imported; {grid_export_kwh} kWh exported")]
+    for key, line in DEVICE_LINES.items():
+        if key in summary:
+            yield [line[0], shown(line[1])]
     if summary.get("optimality"):
         gap = "" if summary.get("optimality_gap") is None else shown(", gap {optimality_gap}")
         yield ["Plan", summary["optimality"] + ("" if summary["optimality"] == "exact" else gap)]
@@ -98,6 +121,13 @@ def _plant_lines(summary: Mapping[str, Any]) -> Iterator[list[str]]:
         )
         irr = "" if summary["irr"] is None else "IRR {irr}, "
         yield ["Investment", shown("capital {capital_cost}, NPV {npv}, " + irr + payback)]
+
+    if summary.get("present_cost") is not None:
+        capital = "capital {capital_cost}, " * (summary["npv"] is None)
+        costs = shown(capital + "present cost {present_cost}, or {annual_cost} a year")
+        yield ["Life", f"{costs} and {number(summary['cost_per_kwh_served'], 3)} per kWh served"]
+    elif per_kwh := summary.get("operating_cost_per_kwh_served"):
+        yield ["Cost", f"{number(per_kwh, 3)} per kWh served, without capital"]
 
 
 def _is_fraction(key: str) -> bool:

@@ -16,6 +16,12 @@ COLUMNS = {
     "npv": ("NPV", 0),
     "payback_years": ("Payback, years", 1),
 }
+COSTS = {
+    "operating_cost": ("Operating cost", 0),
+    "unserved_kwh": ("Unserved kWh", 0),
+    "present_cost": ("Present cost", 0),
+    "cost_per_kwh_served": ("Per kWh served", 3),
+}
 
 
 def command(
@@ -49,7 +55,10 @@ def command(
 
 def _print_cases(summary: Mapping[str, Any]) -> None:
     varied, rows = summary["varied"], summary["rows"]
-    shown = {key: style for key, style in COLUMNS.items() if key in rows[0]}
+    has_saving = [row["saving"] is not None for row in rows if not row["error"]]
+    columns = COLUMNS if any(has_saving) else {}
+    columns = columns | ({} if all(has_saving) else COSTS)
+    shown = {key: style for key, style in columns.items() if key in rows[0]}
     print_table(
         [*varied, *(title for title, _ in shown.values())],
         (

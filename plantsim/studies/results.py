@@ -16,6 +16,10 @@ PERCENTILES_DEFINED = (
     "column is not one case: the poor end is P10 for the NPV, and P90 for the payback. Lenders "
     "call the NPV's P10 its P90."
 )
+COST_PERCENTILES_DEFINED = (
+    "One draw in ten is below P10 and one in ten above P90, for each figure on its own, so a "
+    "column is not one case. The poor end is P90."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,7 +61,8 @@ class Sizing(Study):
 @dataclass(frozen=True, eq=False, repr=False)
 class Risk(Study):
     """`tornado` has a row for each input, widest first: `input`, `low` and `high` (its two ends,
-    as text), `npv_at_low`, `npv_at_high` and `swing`.
+    as text), `npv_at_low`, `npv_at_high` and `swing`. Where there is no saving, the summary's
+    `judged_by` is `present_cost`, which takes the place of `npv` in these names.
 
     `samples` has a row for each draw: the inputs, the run's summary, and `error`.
     """

@@ -36,7 +36,13 @@ FIGURES = (
     "simulated_years",
 )
 COST_FIGURES = ("present_cost", "annual_cost", "cost_per_kwh_served")
-SAVINGS = ("electricity_saving", "generation_bonus", "fuel_saving", "carbon_saving")
+SAVINGS = (
+    "electricity_saving",
+    "generation_bonus",
+    "fuel_saving",
+    "carbon_saving",
+    "lost_load_saving",
+)
 UPKEEP = ("variable_om", "fixed_om", "overhauls", "replacements")
 _COUNTED = ("starts", "failures", "chp_power_kwh", "chp_fuel_lhv_kwh", "unserved_kwh")
 _SEVERAL_RATES = (
@@ -190,6 +196,7 @@ def _cash_flows(
         "generation_bonus": paid * growth(finance.generation_bonus_escalation),
         "fuel_saving": _by_year(years, "fuel_saving") * growth(finance.fuel_escalation),
         "carbon_saving": _by_year(years, "carbon_saving") * growth(finance.carbon_escalation),
+        "lost_load_saving": _by_year(years, "lost_load_saving"),
         "variable_om": -_by_year(years, "om_cost") * om_growth,
         "fixed_om": -fixed_om * om_growth,
         "overhauls": -overhauls * om_growth,

@@ -18,6 +18,7 @@ class Operation:
     electricity_saving: float
     fuel_saving: float
     carbon_saving: float = 0.0
+    lost_load_saving: float = 0.0
     om_cost: float = 0.0
     chp_power_kwh: float = 0.0
     chp_fuel_cost: float = 0.0
@@ -42,7 +43,8 @@ class Operation:
 
     @property
     def saving(self) -> float:
-        return self.electricity_saving + self.fuel_saving + self.carbon_saving - self.om_cost
+        bills = self.electricity_saving + self.fuel_saving + self.carbon_saving
+        return bills + self.lost_load_saving - self.om_cost
 
     def per_year(self, years: float) -> "Operation":
         totals = {

@@ -4,6 +4,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from plantsim.accounting.accounts import unpriced_kwh
 from plantsim.common import style
 from plantsim.common.errors import InputError
 from plantsim.report.charts import flows, money, months, patterns, units, weeks, years
@@ -40,7 +41,11 @@ def ranked(comparison: Comparison) -> list[dict[str, Any]]:
     best = comparison.best
     return sorted(
         comparison.rows,
-        key=lambda row: (row["strategy"] != best, round(row["unserved_kwh"], 3), -row["saving"]),
+        key=lambda row: (
+            row["strategy"] != best,
+            round(unpriced_kwh(row), 3),
+            row["operating_cost"],
+        ),
     )
 
 
@@ -55,9 +60,10 @@ def _study_charts(result: Reportable) -> dict[str, Chart | None]:
     if isinstance(result, Sizing):
         return {"npv_by_size": money.npv_by_size(result.candidates)}
     if isinstance(result, Risk):
+        key = result.summary["judged_by"]
         return {
-            "npv_distribution": money.npv_distribution(result.samples, result.summary),
-            "tornado": money.tornado(result.tornado, result.summary["base_npv"]),
+            f"{key}_distribution": money.distribution(result.samples, result.summary, key),
+            "tornado": money.tornado(result.tornado, result.summary[f"base_{key}"], key),
         }
     return {}
 
@@ -76,5 +82,5 @@ def _run_charts(run: Run) -> dict[str, Chart | None]:
         },
         "unit_hours": units.unit_hours(run),
         "years": years.years(run),
-        "cash_flow": money.cash_flow(run.cashflow),
+        "cash_flow": money.cash_flow(run.cashflow) if run.has_saving else None,
     }

@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
+from plantsim.accounting.accounts import unpriced_kwh
 from plantsim.common import style
 from plantsim.common.formats import CO2, Scale, capitalised, column_format, money, shortened, signed
 from plantsim.report.charts import drawing
 from plantsim.report.charts.drawing import Chart
 
 MOST_MACHINES = 6
+FIGURE_NAMES = {"npv": "NPV", "present_cost": "present cost"}
 
 
 def cash_flow(table: pd.DataFrame | None) -> Chart | None:
@@ -38,12 +40,15 @@ def cash_flow(table: pd.DataFrame | None) -> Chart | None:
 
 def strategies(rows: Sequence[Mapping[str, Any]]) -> Chart:
     """`rows` are the strategies' summaries, in the order to draw them."""
-    savings = [row["saving"] for row in rows]
-    avoided_kg = [row["baseline_co2_kg"] - row["co2_kg"] for row in rows]
-    scale = Scale.mass(max(map(abs, avoided_kg)))
-    avoided = [kg / scale.size for kg in avoided_kg]
+    has_saving = rows[0]["saving"] is not None
+    amounts = [row["saving" if has_saving else "operating_cost"] for row in rows]
+    co2_kg = [
+        row["baseline_co2_kg"] - row["co2_kg"] if has_saving else row["co2_kg"] for row in rows
+    ]
+    scale = Scale.mass(max(map(abs, co2_kg)))
+    avoided = [kg / scale.size for kg in co2_kg]
     figure, (left, right) = drawing.columns_of_panels(
-        "Each strategy against the baseline",
+        "Each strategy against the baseline" if has_saving else "What each strategy costs",
         2,
         height_in=0.25 * len(rows) + 0.06,
         left_in=1.45,
@@ -52,25 +57,25 @@ def strategies(rows: Sequence[Mapping[str, Any]]) -> Chart:
         legend_rows=0,
     )
     names = [shortened(row["strategy"], 20) + "*" * _serves_less(row, rows) for row in rows]
-    for axes, values, labels in ((left, savings, names), (right, avoided, [""] * len(rows))):
-        colours = drawing.signed_colours(values)
+    for axes, values, labels in ((left, amounts, names), (right, avoided, [""] * len(rows))):
+        colours = drawing.signed_colours(values) if has_saving else style.MUTED
         drawing.bars(axes, range(len(rows)), 0, values, width=0.6, lying=True, color=colours)
         drawing.label_rows(axes, labels)
         drawing.zero_line(axes, upright=True)
         axes.spines["left"].set_visible(False)
-    drawing.write_beside(left, savings, map(money, savings))
+    drawing.write_beside(left, amounts, map(money, amounts))
     drawing.write_beside(right, avoided, map(column_format(avoided), avoided))
-    drawing.money_axis(left, "x", "Saving", savings)
-    on_site = " on site" if rows[0]["co2_avoided_kg"] is None else ""
-    right.set_xlabel(f"{CO2} avoided{on_site} ({scale.unit})")
+    drawing.money_axis(left, "x", "Saving" if has_saving else "Operating cost", amounts)
+    avoidance = " avoided" + " on site" * (rows[0]["co2_avoided_kg"] is None)
+    right.set_xlabel(f"{CO2}{avoidance * has_saving} ({scale.unit})")
     caption = "Totals over the run. All strategies meet the same loads, prices and failures."
     if any(_serves_less(row, rows) for row in rows):
-        caption += " * Leaves more demand unserved than the best, which its saving does not count."
+        caption += " * Leaves more demand unserved than the best, on which no price is put."
     return Chart(figure, caption)
 
 
 def _serves_less(row: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]) -> bool:
-    return bool(round(row["unserved_kwh"] - min(each["unserved_kwh"] for each in rows), 3) > 0)
+    return bool(round(unpriced_kwh(row) - min(map(unpriced_kwh, rows)), 3) > 0)
 
 
 def npv_by_size(candidates: pd.DataFrame) -> Chart:
@@ -118,53 +123,60 @@ def input_name(key: str) -> str:
     return capitalised(key.replace("_", " "))
 
 
-def tornado(table: pd.DataFrame, base_npv: float) -> Chart | None:
+def tornado(table: pd.DataFrame, base: float, key: str) -> Chart | None:
+    """`key` names the figure, whose value in the base case is `base`."""
     if table.empty:
         return None
+    name = FIGURE_NAMES[key]
     figure, (axes,) = drawing.columns_of_panels(
-        "NPV with one input changed at a time", 1, height_in=0.3 * len(table) + 0.06, left_in=1.2
+        f"{capitalised(name)} with one input changed at a time",
+        1,
+        height_in=0.3 * len(table) + 0.06,
+        left_in=1.2,
     )
-    ends = table[["npv_at_low", "npv_at_high"]].to_numpy(dtype=float)
-    rows, worse, better = range(len(table)), ends.min(axis=1), ends.max(axis=1)
+    ends = table[[f"{key}_at_low", f"{key}_at_high"]].to_numpy(dtype=float)
+    rows, lower, higher = range(len(table)), ends.min(axis=1), ends.max(axis=1)
+    down, up = (style.LOSS, style.GAIN) if key == "npv" else (style.GAIN, style.LOSS)
     for start, end, colour, label in (
-        (np.minimum(worse, base_npv), np.minimum(better, base_npv), style.LOSS, "Lower NPV"),
-        (np.maximum(worse, base_npv), np.maximum(better, base_npv), style.GAIN, "Higher NPV"),
+        (np.minimum(lower, base), np.minimum(higher, base), down, f"Lower {name}"),
+        (np.maximum(lower, base), np.maximum(higher, base), up, f"Higher {name}"),
     ):
         drawing.bars(axes, rows, start, end, width=0.6, lying=True, color=colour, label=label)
     for row, texts in enumerate(table[["low", "high"]].to_numpy()):
         left, right = texts[np.argsort(ends[row], kind="stable")]
         for text, x, offset, side in (
-            (left, min(worse[row], base_npv), -4, "right"),
-            (right, max(better[row], base_npv), 4, "left"),
+            (left, min(lower[row], base), -4, "right"),
+            (right, max(higher[row], base), 4, "left"),
         ):
             drawing.write_near(
                 axes, shortened(signed(PurePath(text).name), 16), (x, row), offset, side
             )
-    axes.axvline(base_npv, color=style.INK, linewidth=1, label=f"Base case: {money(base_npv)}")
-    drawing.label_rows(axes, [input_name(key) for key in table["input"]])
-    low, high = min(worse.min(), base_npv), max(better.max(), base_npv)
+    axes.axvline(base, color=style.INK, linewidth=1, label=f"Base case: {money(base)}")
+    drawing.label_rows(axes, [input_name(each) for each in table["input"]])
+    low, high = min(lower.min(), base), max(higher.max(), base)
     margin = 0.2 * (high - low) or 1
     axes.set_xlim(low - margin, high + margin)
-    drawing.money_axis(axes, "x", "NPV", ends)
+    drawing.money_axis(axes, "x", capitalised(name), ends)
     return drawing.finished(figure, "Each end of a bar is marked with the change that leads to it.")
 
 
-def npv_distribution(samples: pd.DataFrame, summary: Mapping[str, Any]) -> Chart:
-    npv = samples["npv"].dropna().to_numpy(dtype=float)
-    figure, (axes,) = drawing.columns_of_panels("NPV with all inputs drawn together", 1)
+def distribution(samples: pd.DataFrame, summary: Mapping[str, Any], key: str) -> Chart:
+    values, name = samples[key].dropna().to_numpy(dtype=float), capitalised(FIGURE_NAMES[key])
+    figure, (axes,) = drawing.columns_of_panels(f"{name} with all inputs drawn together", 1)
     # Bins start at whole multiples of their width, so that none holds both gains and losses.
-    width = np.ptp(npv) / np.clip(1.5 * np.sqrt(len(npv)), 3, 40)
-    width = max(width, 1e-3 * np.abs(npv).max(), 1.0)
-    bins, counts = np.unique(np.floor(npv / width), return_counts=True)
-    for chosen, colour, label in ((bins < 0, style.LOSS, "Loss"), (bins >= 0, style.GAIN, "Gain")):
+    width = np.ptp(values) / np.clip(1.5 * np.sqrt(len(values)), 3, 40)
+    width = max(width, 1e-3 * np.abs(values).max(), 1.0)
+    bins, counts = np.unique(np.floor(values / width), return_counts=True)
+    sides = [(bins < 0, style.LOSS, "Loss"), (bins >= 0, style.GAIN, "Gain")]
+    for chosen, colour, label in sides if key == "npv" else [(counts > 0, style.MUTED, "Draws")]:
         if chosen.any():
-            centres, shares = (bins[chosen] + 0.5) * width, 100 * counts[chosen] / len(npv)
+            centres, shares = (bins[chosen] + 0.5) * width, 100 * counts[chosen] / len(values)
             drawing.bars(axes, centres, 0, shares, width=0.92 * width, color=colour, label=label)
     for level, line in ((10, ":"), (50, "-"), (90, "--")):
-        value = summary[f"npv_p{level}"]
+        value = summary[f"{key}_p{level}"]
         label = f"P{level}: {money(value)}"
         axes.axvline(value, color=style.INK, linewidth=1.1, linestyle=line, label=label)
-    drawing.money_axis(axes, "x", "NPV", npv)
+    drawing.money_axis(axes, "x", name, values)
     axes.set_ylabel("Share of draws (%)")
-    caption = f"Of the {len(npv):,} draws, one in ten lies below P10, and one in ten above P90."
+    caption = f"Of the {len(values):,} draws, one in ten lies below P10, and one in ten above P90."
     return drawing.finished(figure, caption)

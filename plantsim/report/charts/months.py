@@ -50,7 +50,9 @@ def monthly_energy(result: Run) -> Chart:
 
 def monthly_cost(result: Run) -> Chart:
     period, table = periods(result)
-    figure, (costs, savings) = drawing.rows_of_panels(f"Cost and saving by {period}", [1.4, 1.1])
+    title, heights_in = ("Cost and saving", [1.4, 1.1]) if result.has_saving else ("Cost", [1.6])
+    figure, panels = drawing.rows_of_panels(f"{title} by {period}", heights_in)
+    costs = panels[0]
     layers = [
         flow("grid_import", table["electricity_cost"], "Electricity, net"),
         flow("fuel", table["chp_fuel_cost"], "CHP fuel"),
@@ -64,18 +66,20 @@ def monthly_cost(result: Run) -> Chart:
             OTHER_COST_COLOURS["upkeep"],
             (table["om_cost"] + table["start_cost"]).to_numpy(),
         ),
+        Layer("Lost load", style.LOSS, table["lost_load_cost"].to_numpy()),
     ]
     drawing.stacked_bars(costs, layers)
-    _mark(costs, table["baseline_cost"], "Baseline")
-    drawing.money_axis(costs, "y", "Cost", table[["baseline_cost", "operating_cost"]])
-    saved = table["saving"].round(6)
-    drawing.bars(savings, range(len(table)), 0, saved, color=drawing.signed_colours(saved))
-    drawing.money_axis(savings, "y", "Saving", saved)
-    for axes in (costs, savings):
+    drawing.money_axis(costs, "y", "Cost", table[["baseline_cost", "operating_cost"]].fillna(0))
+    caption = "The bars are the cost with the plant."
+    if result.has_saving:
+        _mark(costs, table["baseline_cost"], "Baseline")
+        saved = table["saving"].round(6)
+        drawing.bars(panels[1], range(len(table)), 0, saved, color=drawing.signed_colours(saved))
+        drawing.money_axis(panels[1], "y", "Saving", saved)
+        caption += " The marks are the cost without it."
+    for axes in panels:
         axes.set_ylabel(axes.get_ylabel().replace(" (", "\n("))
         _label_periods(axes, period, table)
-    caption = "The bars are the cost with the plant. The marks are the cost without it."
-
     return drawing.finished(figure, caption + _part_note(period, table), legend_columns=7)
 
 

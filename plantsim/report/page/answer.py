@@ -1,6 +1,6 @@
 """The answer of one run: its saving, payback and CO2, and where the saving comes from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from plantsim.accounting.finance.operation import years_in_run
@@ -23,6 +23,7 @@ from plantsim.simulation.result import Run
 
 _MOST_KINDS_NAMED = 3
 _LEAST_MONEY = 0.005
+_EXISTING = " (existing)"
 
 
 def run_opening(run: Run) -> Opening:
@@ -66,17 +67,23 @@ def plant_words(plant: Plant) -> str:
     if not groups:
         units = "No CHP units"
     else:
-        names = " and ".join(f"{group.count} {TIMES} {group.name}" for group in groups)
+        names = " and ".join(f"{g.count} {TIMES} {g.name}{_EXISTING * g.existing}" for g in groups)
         if len(groups) > _MOST_KINDS_NAMED:
             names = f"{len(plant.unit_kw)} units of {len(groups)} kinds"
         units = f"{names} ({amount(sum(plant.unit_kw))} kW)"
-    parts = [device.size_words for device in plant.devices if device.size_words]
-    return units + (f" with {' and '.join(parts)}" if parts else "")
+    parts = [
+        each.size_words + _EXISTING * each.existing for each in plant.devices if each.size_words
+    ]
+    if parts and not groups:
+        return _listed(parts, "and")
+    return units + (f" with {_listed(parts, 'and')}" if parts else "")
 
 
 def outcome_words(run: Run) -> str:
     summary, period = run.summary, saving_period_words(run)
     saving = summary["saving"]
+    if saving is None:
+        return _cost_words(run)
     if abs(saving) < _LEAST_MONEY:
         words = "The site's operating cost does not change."
     else:
@@ -95,7 +102,40 @@ def outcome_words(run: Run) -> str:
     return words + (", too slowly for the discount rate." if summary["npv"] < 0 else ".")
 
 
+def _cost_words(run: Run) -> str:
+    summary, finance = run.summary, run.scenario.finance
+    words = f"The site costs {money(summary['operating_cost'])} to run {saving_period_words(run)}."
+    if finance and summary["present_cost"] is not None:
+        words += (
+            f" With the investment of {money(summary['capital_cost'])}, its present cost over "
+            f"{counted(finance.years, 'year')} is {money(summary['present_cost'])}."
+        )
+    return (
+        f"{words} There is no saving to show, since too little of the load would be served without "
+        "the plant. To get one, add the alternative, such as diesel sets, with existing = true."
+    )
+
+
+def _cost_headlines(run: Run) -> list[Headline]:
+    summary, finance, period = run.summary, run.scenario.finance, saving_period_words(run)
+    mass = Scale.mass(summary["co2_kg"])
+    found = [Headline("Operating cost", money(summary["operating_cost"]), period)]
+    per_kwh, basis = summary["operating_cost_per_kwh_served"], "without capital"
+    if finance and summary["present_cost"] is not None:
+        per_kwh, basis = summary["cost_per_kwh_served"], "over the life, with capital"
+        life = f"{counted(finance.years, 'year')} at {percent(finance.discount_rate)}"
+        detail = f"{life}; {money(summary['annual_cost'])} a year"
+        found.append(Headline("Present cost", money(summary["present_cost"]), detail=detail))
+    return [
+        *found,
+        Headline("Cost per kWh served", number(per_kwh, 3), detail=basis),
+        Headline(f"{CO2} emitted", mass.figure(summary["co2_kg"]), f"{mass.unit} {period}"),
+    ]
+
+
 def headlines(run: Run) -> list[Headline]:
+    if not run.has_saving:
+        return _cost_headlines(run)
     return [saving_headline(run), *finance_headlines(run), co2_headline(run)]
 
 
@@ -158,32 +198,55 @@ def against_baseline(run: Run) -> Table:
     credits = "export and generation bonus" if summary["generation_bonus"] else "export"
     costs = {
         f"Electricity, net of {credits}": ["electricity_cost"],
-        "Fuel for the CHP units": ["chp_fuel_cost"],
+        "Fuel for the units" if run.scenario.plant_size.existing else "Fuel for the CHP units": [
+            "chp_fuel_cost"
+        ],
         "Fuel for the boiler": ["boiler_fuel_cost"],
         "Fixed fuel charges": ["fuel_fixed_cost"],
         "Carbon price": ["carbon_cost"],
         "Variable O&M and starts": ["om_cost", "start_cost"],
+        "Lost load": ["lost_load_cost"],
     }
     rows = []
     for label, keys in costs.items():
         theirs = sum(summary.get(f"baseline_{key}", 0.0) for key in keys)
         ours = sum(summary[key] for key in keys)
-        if ours or theirs:
+        if ours or (theirs and run.has_saving):
             rows.append((label, theirs, ours, ""))
-    rows.append(("Operating cost", summary["baseline_cost"], summary["operating_cost"], "total"))
+    baseline = summary["baseline_cost"] or 0.0
+    rows.append(("Operating cost", baseline, summary["operating_cost"], "total"))
     digits = 2 if max(abs(value) for each in rows for value in each[1:3]) < 1000 else 0
+    lines = [*(_compared(*each, digits=digits) for each in rows), *_physical_rows(summary)]
+    duration = duration_words(run.scenario.timeline)
+    currency = "Money is in the currency of the scenario's prices."
+    if not run.has_saving:
+        own = [row(each.cells[0], each.cells[2], role=each.role) for each in lines]
+        return Table(f"Costs over {duration}", ["", "With the plant"], own, currency)
     return Table(
-        f"Against the baseline, over {duration_words(run.scenario.timeline)}",
+        f"Against the baseline, over {duration}",
         ["", "Baseline", "With the plant", "Saved"],
-        [*(_compared(*each, digits=digits) for each in rows), *_physical_rows(summary)],
-        f"The baseline is the same site with no {_beyond_baseline(run.scenario.plant)}. "
-        "Money is in the currency of the scenario's prices.",
+        lines,
+        f"{_baseline_words(run)} {currency}",
     )
 
 
-def _beyond_baseline(plant: Plant) -> str:
-    *others, last = ["CHP units", *(each.title for each in plant.devices if not each.in_baseline)]
-    return f"{', '.join(others)} or {last}" if others else last
+def _baseline_words(run: Run) -> str:
+    plant = run.scenario.plant
+    kept = [f"{g.count} {TIMES} {g.name}" for g in plant.groups if g.existing and g.count]
+    kept += [each.size_words or each.title for each in plant.devices if each.existing]
+    if not kept:
+        new = (each.title for each in plant.devices if each.is_new)
+        lacking = _listed([*dict.fromkeys(["CHP units", *new])], "or")
+        return f"The baseline is the same site with no {lacking}."
+    strategy = run.summary["baseline_strategy"]
+    how = f", under {strategy}" if strategy != "off" else ", with no unit run but in an outage"
+    how *= strategy != "off" or bool(run.scenario.plant_size.existing)
+    return f"The baseline is the site with what it has already: {_listed(kept, 'and')}{how}."
+
+
+def _listed(names: Sequence[str], joint: str) -> str:
+    *others, last = names
+    return f"{', '.join(others)} {joint} {last}" if others else last
 
 
 def _compared(label: str, theirs: float, ours: float, role: str = "", *, digits: int) -> Row:

@@ -92,6 +92,10 @@ def _plant(run: Run) -> Iterator[tuple[str, str]]:
 
 def _unit_terms(group: UnitGroup) -> Iterator[str]:
     yield f"{amount(group.machine.rated_kw)} kW each at ISO conditions"
+    if group.existing:
+        yield "existing"
+    if group.emergency_only:
+        yield "kept for outages"
     if group.machine.description:
         yield group.machine.description.rstrip(".")
     terms = (
@@ -175,10 +179,17 @@ def _finance(finance: Finance) -> Iterator[tuple[str, str]]:
 
 def _method(run: Run) -> Iterator[str]:
     reference = run.scenario.separate_production
-    yield (
-        "The plant and the baseline are simulated in every step and billed by the same rules. The "
-        "saving is the difference in operating cost, before capital, fixed O&M, overhauls and tax."
-    )
+    if run.has_saving:
+        yield (
+            "The plant and the baseline are simulated in every step and billed by the same rules. "
+            "The saving is the difference in operating cost, before capital, fixed O&M, overhauls "
+            "and tax."
+        )
+    if run.scenario.is_off_grid:
+        yield (
+            "A cost per kWh served is all that the site pays, for its heat and cooling too, over "
+            "the electric load that is served."
+        )
     yield (
         "CHP power is net of the machines' own needs. CHP heat is what can be recovered, used or "
         "not. Electric demand includes chillers, pumps and standing units. LHV and HHV are the "
@@ -192,7 +203,7 @@ def _method(run: Run) -> Iterator[str]:
     )
     if run.scenario.finance:
         yield (
-            "The cash flow repeats the run's mean year over the project's life. The costs of "
+            "The cash flow has each year of the project's life. The costs of "
             f"electricity and of {CO2} avoided are levelised over that life."
         )
 

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from plantsim.accounting.finance.cash_flow import SAVINGS
 from plantsim.common.formats import CO2, Scale, column_format, money, number, payback, percent
 from plantsim.report.charts.drawing import is_present
 from plantsim.report.page.blocks import Block, Charts, Pair, Section, Table, row
@@ -14,6 +15,7 @@ _CASH_COLUMNS = {
     "Electricity": ["electricity_saving"],
     "Fuel": ["fuel_saving"],
     "Carbon": ["carbon_saving"],
+    "Lost load": ["lost_load_saving"],
     "O&M and renewals": ["variable_om", "fixed_om", "overhauls", "replacements"],
     "Tax": ["tax"],
 }
@@ -28,11 +30,11 @@ def life_sections(run: Run, charts: Charts) -> list[Section]:
         "The sections above show the first year. Each later year starts with the plant as the "
         "last one left it, and has its own bill."
     )
-    years = [words, charts.get("years"), _years_table(run.cashflow[1:])]
+    years = [words, charts.get("years"), _years_table(run.cashflow[1:], run.measure)]
     return [Section("The project's life", years), cash]
 
 
-def _years_table(table: pd.DataFrame) -> Table:
+def _years_table(table: pd.DataFrame, measure: str) -> Table:
     scale = Scale.energy(table["chp_fuel_lhv_kwh"].max())
     columns = {
         "Run hours": table["run_hours"],
@@ -44,16 +46,19 @@ def _years_table(table: pd.DataFrame) -> Table:
     }
     columns = {label: values for label, values in columns.items() if is_present(values)}
     texts = [map(column_format(values), values) for values in columns.values()]
-    texts.append(map(money, table["saving"]))
+    texts.append(map(money, table[measure]))
+    name = measure.replace("_", " ")
     is_repeat = table["simulated_in_year"] != table["year"]
     names = [
         f"{year}{'*' * repeats}" for year, repeats in zip(table["year"], is_repeat, strict=True)
     ]
-    note = "The saving is before escalation." + " * Repeats an earlier year." * bool(
+    note = f"The {name} is before escalation." + " * Repeats an earlier year." * bool(
         is_repeat.any()
     )
     rows = [row(*cells) for cells in zip(names, *texts, strict=True)]
-    return Table("The years in figures", ["Year", *columns, "Saving"], rows, note, look="dense")
+    return Table(
+        "The years in figures", ["Year", *columns, name.capitalize()], rows, note, look="dense"
+    )
 
 
 def _cash_blocks(run: Run, charts: Charts) -> list[Block | None]:
@@ -62,6 +67,14 @@ def _cash_blocks(run: Run, charts: Charts) -> list[Block | None]:
         return ["The scenario gives no investment. A [finance] table adds payback, NPV and IRR."]
     if table.empty:
         return ["The run is too short to stand for a year, so it has no cash flow."]
+    whole = [
+        row("Present cost", money(summary.get("present_cost"))),
+        row("Equal to a cost a year of", money(summary.get("annual_cost"))),
+        row("Cost per kWh served", number(summary.get("cost_per_kwh_served"), 3)),
+    ]
+    if not run.has_saving:
+        whole.insert(0, row("Capital", money(summary["capital_cost"])))
+        return [Table("Costs over the life", [], whole), _cash_table(table, "The site's payments")]
     if "cash_flow" not in charts:
         return ["Nothing is invested and nothing is saved."]
     returns = [
@@ -76,11 +89,15 @@ def _cash_blocks(run: Run, charts: Charts) -> list[Block | None]:
         row("Electricity net of heat, per kWh", number(summary["electricity_cost_per_kwh"], 3)),
         row(f"Net cost per tonne of {CO2} avoided", money(summary["co2_cost_per_tonne"])),
     ]
+    if not run.scenario.plant_size.is_chp_alone:
+        del costs[2]
+    costs += whole if "present_cost" in summary else ()
     pair = Pair([Table("Returns", [], returns), Table("Costs", [], costs)])
-    return [charts["cash_flow"], pair, _cash_table(table)]
+    return [charts["cash_flow"], pair, _cash_table(table, "Changes against the baseline")]
 
 
-def _cash_table(table: pd.DataFrame) -> Table:
+def _cash_table(table: pd.DataFrame, what: str) -> Table:
+    table = table.rename(columns={key.removesuffix("_saving"): key for key in SAVINGS})
     parts = {label: table[keys].sum(axis=1) for label, keys in _CASH_COLUMNS.items()}
     columns = {label: values for label, values in parts.items() if is_present(values)} | {
         "Net": table["net"],
@@ -93,7 +110,7 @@ def _cash_table(table: pd.DataFrame) -> Table:
         row(str(year), *(number(value / size) if value else "" for value in values))
         for year, *values in zip(table["year"], *columns.values(), strict=True)
     ]
-    note = "Changes against the baseline. Money in is positive."
+    note = f"{what}. Money in is positive."
     if is_present(table["avoided_capital"]):
         note += f" Capital is net of {money(table['avoided_capital'].sum())} that the plant avoids."
     return Table(

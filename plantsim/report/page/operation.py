@@ -40,7 +40,7 @@ def run_sections(run: Run, charts: Charts) -> list[Section]:
         Section("Energy flows", [charts.get("energy_flows"), _totals(run)]),
         Section(
             f"Energy and cost by {period}",
-            [charts["monthly_energy"], charts["monthly_cost"], _by_period(period, months)],
+            [charts["monthly_energy"], charts["monthly_cost"], _by_period(run, period, months)],
         ),
         Section("Step by step" if "whole_run" in charts else "Two weeks in detail", weeks),
         Section("Pattern of operation", [charts.get("operation_map"), charts["load_duration"]]),
@@ -79,7 +79,7 @@ def _totals(run: Run) -> Pair | None:
     return Pair(tables)
 
 
-def _by_period(period: str, table: pd.DataFrame) -> Table:
+def _by_period(run: Run, period: str, table: pd.DataFrame) -> Table:
     scale = Scale.energy(10 * table[["electric_load_kwh", "heat_load_kwh"]].to_numpy().max())
     energies = {
         "CHP power": "chp_power_kwh",
@@ -89,9 +89,14 @@ def _by_period(period: str, table: pd.DataFrame) -> Table:
         "Boiler heat": "boiler_heat_kwh",
     }
     table = table.assign(boiler_heat_kwh=table.filter(regex=r"^boiler(_\d+)?_heat_kwh").sum(axis=1))
-    costs = {"Baseline cost": "baseline_cost", "Cost with plant": "operating_cost"}
+    if run.scenario.is_off_grid:
+        del energies["Grid import"], energies["Grid export"]
+    energies |= {"PV power": "pv_power_kwh"} if "pv_power_kwh" in table else {}
+    costs = {"Cost with plant": "operating_cost"}
+    if run.has_saving:
+        costs = {"Baseline cost": "baseline_cost", **costs, "Saving": "saving"}
     energy = table[list(energies.values())] / scale.size
-    cost = table[[*costs.values(), "saving"]]
+    cost = table[list(costs.values())]
     energy_digits = digits_for(energy.to_numpy().max() / 10)
     cost_digits = 2 if cost.abs().to_numpy().max() < 1000 else 0
 
@@ -111,7 +116,7 @@ def _by_period(period: str, table: pd.DataFrame) -> Table:
     if len(rows) > 1:
         rows.append(line("Total", energy.sum(), cost.sum(), "total"))
     header = [capitalised(period), *(f"{name} ({scale.unit})" for name in energies), *costs]
-    return Table(f"Figures by {period}", [*header, "Saving"], rows, look="dense")
+    return Table(f"Figures by {period}", header, rows, look="dense")
 
 
 def _unit_blocks(run: Run, charts: Charts) -> Iterable[Block | None]:

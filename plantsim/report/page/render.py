@@ -11,7 +11,7 @@ from plantsim.common.formats import day
 from plantsim.common.timeline import Timeline
 from plantsim.report.charts.drawing import Chart
 from plantsim.report.charts.index import Reportable, drawn, featured_run
-from plantsim.report.page import answer, studies
+from plantsim.report.page import answer, costs, studies
 from plantsim.report.page.blocks import Charts, Opening
 from plantsim.report.page.inputs import inputs_section
 from plantsim.report.page.operation import run_sections
@@ -51,7 +51,10 @@ def _opening(result: Reportable, run: Run, charts: Charts) -> Opening:
     if isinstance(result, Sizing):
         return studies.sizing_opening(result, run, charts)
     if isinstance(result, Risk):
-        return studies.risk_opening(result, run, charts)
+        opening = (
+            studies.risk_opening if result.summary["judged_by"] == "npv" else costs.risk_opening
+        )
+        return opening(result, run, charts)
     return answer.run_opening(run)
 
 

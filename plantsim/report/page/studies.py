@@ -49,11 +49,11 @@ def comparison_opening(comparison: Comparison, best: Run, charts: Charts) -> Ope
         verdict,
         answer.headlines(best),
         [charts["strategies"], _strategies(rows)],
-        [_featured(f"The best strategy: {name}", "this strategy", best)],
+        [featured(f"The best strategy: {name}", "this strategy", best)],
     )
 
 
-def _featured(title: str, what: str, run: Run) -> Section:
+def featured(title: str, what: str, run: Run) -> Section:
     return Section(title, [f"The rest of this report shows {what}.", answer.against_baseline(run)])
 
 
@@ -65,6 +65,8 @@ def _strategies(rows: list[dict[str, Any]]) -> Table:
 
     columns: dict[str, tuple[str, Format]] = {
         "saving": ("Saving", money),
+        "operating_cost": ("Operating cost", money),
+        "present_cost": ("Present cost", money),
         "share_of_optimum": ("Share of optimum", percent),
         "npv": ("NPV", money),
         "payback_years": ("Payback (years)", payback),
@@ -83,6 +85,10 @@ def _strategies(rows: list[dict[str, Any]]) -> Table:
     ):
         if not any(each.get(needed) for each in rows):
             del columns[key]
+    has_saving = rows[0]["saving"] is not None
+    del columns["operating_cost" if has_saving else "saving"]
+    if has_saving or rows[0].get("present_cost") is None:
+        del columns["present_cost"]
     lines = [
         row(
             each["strategy"],
@@ -120,7 +126,7 @@ def sizing_opening(sizing: Sizing, top: Run, charts: Charts) -> Opening:
         verdict,
         answer.headlines(top),
         [charts["npv_by_size"], _plants(sizing.candidates, summary["build_nothing"], is_open)],
-        [_featured(title, "this plant", top)],
+        [featured(title, "this plant", top)],
     )
 
 
@@ -182,8 +188,11 @@ def risk_opening(risk: Risk, base: Run, charts: Charts) -> Opening:
         _risk_headlines(summary, base),
         [charts["npv_distribution"], _percentiles(summary, base.summary)],
         [
-            Section("What moves the NPV", [charts.get("tornado"), _tornado(risk.tornado)]),
-            _featured("The base case", "the scenario as it is given", base),
+            Section(
+                "What moves the NPV",
+                [charts.get("tornado"), tornado_table(risk.tornado, "npv", "NPV")],
+            ),
+            featured("The base case", "the scenario as it is given", base),
         ],
     )
 
@@ -247,14 +256,14 @@ def _percentiles(summary: Mapping[str, Any], base: Mapping[str, Any]) -> Table:
     return Table("The spread", ["", "Base case", *(f"P{each}" for each in _LEVELS)], rows, note)
 
 
-def _tornado(table: pd.DataFrame) -> Table | str:
+def tornado_table(table: pd.DataFrame, figure: str, name: str) -> Table | str:
     if table.empty:
         return "No input is varied."
 
     def line(bar: Mapping[Any, Any]) -> Row:
-        figures = (money(bar[key]) for key in ("npv_at_low", "npv_at_high", "swing"))
+        figures = (money(bar[key]) for key in (f"{figure}_at_low", f"{figure}_at_high", "swing"))
         return row(input_name(bar["input"]), signed(bar["low"]), signed(bar["high"]), *figures)
 
-    header = ["Input", "From", "To", "NPV from", "NPV to", "Swing"]
+    header = ["Input", "From", "To", f"{name} from", f"{name} to", "Swing"]
     rows = [line(bar) for bar in table.to_dict("records")]
     return Table("The inputs in figures", header, rows, text_columns=3)

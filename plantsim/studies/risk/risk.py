@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from plantsim.accounting.finance.cash_flow import COST_FIGURES
 from plantsim.common.errors import InputError, prefixed
 from plantsim.dispatch.strategies import Strategy
 from plantsim.readers.checking import check
@@ -15,14 +16,14 @@ from plantsim.simulation.life_appraisal import ONE_DRAW
 from plantsim.simulation.scenario import Scenario
 from plantsim.studies import cases
 from plantsim.studies.execution.runner import Outcome, Runner
-from plantsim.studies.results import PERCENTILES_DEFINED, Risk
+from plantsim.studies.results import COST_PERCENTILES_DEFINED, PERCENTILES_DEFINED, Risk
 from plantsim.studies.risk.uncertainty import Draw, monte_carlo_draws, spreads
 
 SAMPLES, SAMPLES_WHEN_OPTIMISING = 200, 40
 TORNADO_SEEDS = 6
 PERCENTILES = (10, 50, 90)
 FIGURES = ("npv", "annual_saving", "mean_annual_saving", "payback_years", "irr", "co2_avoided_kg")
-TORNADO_COLUMNS = ("input", "low", "high", "npv_at_low", "npv_at_high", "swing")
+COSTS = (*COST_FIGURES, "unserved_kwh")
 _NEVER = 1e300
 
 
@@ -70,17 +71,15 @@ def risk(
     good = [outcome.summary for outcome in sampled if outcome.error is None]
     if central.error or not good:
         raise InputError(f"The study cannot be run: {central.error or sampled[0].error}")
-    npv = np.array([each["npv"] for each in good])
-    tornado = _tornado(probes, probed, ranges)
+    has_npv = all(each.summary["npv"] is not None for each in outcomes if each.error is None)
+    figure = "npv" if has_npv else "present_cost"
+    tornado = _tornado(probes, probed, ranges, figure)
     known = central.summary["warnings"]
     summary |= {
         "seed": section.seed,
         "samples": len(good),
-        "base_npv": central.summary["npv"],
-        "npv_mean": float(npv.mean()),
-        "chance_of_loss": float((npv < 0).mean()),
-        **_percentiles(good),
-        "percentiles": PERCENTILES_DEFINED,
+        "judged_by": figure,
+        **_spread(central.summary, good, has_npv=has_npv),
         "tornado": tornado,
         "notes": [
             *_assumptions(section, ranges),
@@ -97,7 +96,7 @@ def risk(
     return Risk(
         base.scenario,
         summary,
-        pd.DataFrame(tornado, columns=list(TORNADO_COLUMNS)),
+        pd.DataFrame(tornado, columns=_tornado_columns(figure)),
         pd.DataFrame(cases.rows(inputs, sampled)),
         base,
     )
@@ -138,27 +137,50 @@ def _probes(
     return probes
 
 
+def _tornado_columns(figure: str) -> list[str]:
+    return ["input", "low", "high", f"{figure}_at_low", f"{figure}_at_high", "swing"]
+
+
 def _tornado(
-    probes: Sequence[_Probe], outcomes: Sequence[Outcome], ranges: Mapping[str, Any]
+    probes: Sequence[_Probe], outcomes: Sequence[Outcome], ranges: Mapping[str, Any], figure: str
 ) -> list[dict[str, Any]]:
-    """An input with no order of its own, as weather years have none, runs from worst to best."""
+    """An input with no order of its own, as weather years have none, runs from least to most."""
     runs: dict[str, list[tuple[float, str]]] = {}
     for probe, outcome in zip(probes, outcomes, strict=True):
         if outcome.error is None:
-            runs.setdefault(probe.input, []).append((outcome.summary["npv"], probe.label))
+            runs.setdefault(probe.input, []).append((outcome.summary[figure], probe.label))
     bars = []
     for name, ends in runs.items():
         if len(ends) > 1:
             (at_low, low), *_, (at_high, high) = ends if name in ranges else sorted(ends)
             bar = (name, low, high, at_low, at_high, abs(at_high - at_low))
-            bars.append(dict(zip(TORNADO_COLUMNS, bar, strict=True)))
+            bars.append(dict(zip(_tornado_columns(figure), bar, strict=True)))
     return sorted(bars, key=lambda bar: bar["swing"], reverse=True)
 
 
-def _percentiles(summaries: Sequence[Mapping[str, Any]]) -> dict[str, float | None]:
+def _spread(
+    central: Mapping[str, Any], samples: Sequence[Mapping[str, Any]], *, has_npv: bool
+) -> dict[str, Any]:
+    npv = np.array([each["npv"] for each in samples])
+    found = {
+        "base_npv": central["npv"],
+        "npv_mean": float(npv.mean()) if has_npv else None,
+        "chance_of_loss": float((npv < 0).mean()) if has_npv else None,
+        **_percentiles(samples, FIGURES),
+    }
+    if not has_npv:
+        found = dict.fromkeys(found)
+    if "present_cost" in central:
+        found |= {"base_present_cost": central["present_cost"], **_percentiles(samples, COSTS)}
+    return found | {"percentiles": PERCENTILES_DEFINED if has_npv else COST_PERCENTILES_DEFINED}
+
+
+def _percentiles(
+    summaries: Sequence[Mapping[str, Any]], figures: Sequence[str]
+) -> dict[str, float | None]:
     """A draw that never pays back, or has no rate of return, counts as the worst of all."""
     found = {}
-    for figure in FIGURES:
+    for figure in figures:
         worst = _NEVER if figure == "payback_years" else -_NEVER
         values = [worst if each[figure] is None else each[figure] for each in summaries]
         for level, value in zip(PERCENTILES, np.percentile(values, PERCENTILES), strict=True):
