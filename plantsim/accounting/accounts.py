@@ -97,7 +97,7 @@ def summed(months: Mapping[str, Floats]) -> dict[str, float]:
 
 def unpriced_kwh(totals: Mapping[str, float]) -> float:
     """The unserved energy that adds nothing to the operating cost."""
-    priced_kwh = totals["unserved_electric_kwh"] if totals.get("lost_load_cost") else 0.0
+    priced_kwh = totals["unserved_electric_kwh"] if totals["lost_load_cost"] else 0.0
     return totals["unserved_kwh"] - priced_kwh
 
 
@@ -251,7 +251,7 @@ class Accountant:
             electricity_saving=saved("electricity_cost"),
             fuel_saving=sum(map(saved, FUEL_COSTS)),
             carbon_saving=saved("carbon_cost"),
-            lost_load_saving=saved("lost_load_cost") if "lost_load_cost" in ours else 0.0,
+            lost_load_saving=saved("lost_load_cost"),
             om_cost=0.0 - saved("om_cost") - saved("start_cost"),
             chp_fuel_cost=0.0 - saved("chp_fuel_cost") - saved("fuel_fixed_cost"),
             boiler_fuel_saving=saved("boiler_fuel_cost"),

@@ -35,6 +35,8 @@ class Result(Run, ResultFiles):
         tables = {"summary": summary, "monthly": self.monthly, "units": self.units}
         if self.cashflow is not None:
             tables["cashflow"] = self.cashflow
+        if self.resilience is not None:
+            tables["resilience"] = self.resilience
         return tables | {"events": self.events, "timeseries": self.timeseries}
 
 

@@ -5,10 +5,12 @@ from collections.abc import Iterable
 from plantsim.api.results import Comparison, Result
 from plantsim.dispatch.inputs import Progress
 from plantsim.dispatch.strategies import Strategy
-from plantsim.simulation import run
+from plantsim.simulation.run import run_strategy
 from plantsim.simulation.scenario import Scenario
+from plantsim.simulation.simulator import Simulator
 from plantsim.studies.compare import compare as compare_runs
-from plantsim.studies.strategy_choice import simulate_with_advice
+from plantsim.studies.resilience.resilience import check_has_grid, with_resilience
+from plantsim.studies.strategy_choice import with_advice
 
 
 def simulate(
@@ -17,15 +19,22 @@ def simulate(
     *,
     progress: Progress | None = None,
     advise: bool = False,
+    resilience: bool = False,
 ) -> Result:
     """Run a scenario under a strategy: a name, a function of your own, or else the scenario's.
 
     `progress(done, total)` is called while an optimiser works, and as the years of a life go by.
     With `advise`, a rule's run is repeated under `economic`, and the summary says if that would
-    save much more.
+    save much more. With `resilience`, a grid outage is tried from each hour of the run: see
+    `Result.resilience` and docs/resilience.md.
     """
-    simulated = simulate_with_advice if advise else run.simulate
-    return Result.of(simulated(scenario, strategy, progress))
+    simulator = Simulator(scenario, progress)
+    if resilience:
+        check_has_grid(scenario)
+    run = run_strategy(simulator, strategy)
+    run = with_advice(simulator, run, strategy) if advise else run
+    run = with_resilience(run) if resilience else run
+    return Result.of(run.with_tables(simulator.inputs))
 
 
 def compare(

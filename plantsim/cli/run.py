@@ -1,7 +1,9 @@
 """`plantsim run`."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Annotated, Any
+
+import typer
 
 from plantsim.cli import options
 from plantsim.cli.terminal import (
@@ -13,6 +15,9 @@ from plantsim.cli.terminal import (
     progress_bar,
 )
 
+Resilience = Annotated[
+    bool, typer.Option("--resilience", help="Also try a grid outage from each hour of the run.")
+]
 DEVICE_LINES = {
     "pv_power_kwh": ("PV", "{pv_power_kwh} kWh; {pv_curtailed_kwh} kWh curtailed"),
     "battery_charge_kwh": (
@@ -36,6 +41,7 @@ def command(
     no_report: options.NoReport = False,
     xlsx: options.Xlsx = False,
     force: options.Force = False,
+    resilience: Resilience = False,
 ) -> None:
     """Simulate a scenario, print a summary and write the result files."""
     from plantsim.api.results import RESULT_FILES
@@ -46,7 +52,7 @@ def command(
     loaded = options.scenario_from(scenario, assignments)
     check_folder(folder, RESULT_FILES, overwrite=force)
     with progress_bar("Simulating") as progress:
-        result = simulate(loaded, strategy, progress=progress, advise=True)
+        result = simulate(loaded, strategy, progress=progress, advise=True, resilience=resilience)
     written = result.write(folder, report=not no_report, xlsx=xlsx, overwrite=force)
     summary = result.summary
     if json:
@@ -60,7 +66,7 @@ def command(
     width = len(header) if result.has_saving else 2
     print_table(header[:width], (cells[:width] for cells in _against_baseline(summary)))
     print()
-    print_table(None, _plant_lines(summary), text_columns=2)
+    print_table(None, [*_plant_lines(summary), *_outage_lines(summary)], text_columns=2)
     print()
     print_messages(summary["notes"], summary["warnings"])
     print(f"Wrote {', '.join(path.name for path in written)} to {folder}")
@@ -128,6 +134,23 @@ def _plant_lines(summary: Mapping[str, Any]) -> Iterator[list[str]]:
         yield ["Life", f"{costs} and {number(summary['cost_per_kwh_served'], 3)} per kWh served"]
     elif per_kwh := summary.get("operating_cost_per_kwh_served"):
         yield ["Cost", f"{number(per_kwh, 3)} per kWh served, without capital"]
+
+
+def _outage_lines(summary: Mapping[str, Any]) -> Iterator[list[str]]:
+    from plantsim.common.formats import amount, near_certainty
+    from plantsim.studies.resilience.resilience import DURATIONS_HOURS, LONGEST_HOURS
+
+    def hours(key: str) -> str:
+        return amount(summary[key]) + " h" + " or more" * (summary[key] == LONGEST_HOURS)
+
+    if "carried_hours_least" in summary:
+        least, median = hours("carried_hours_least"), hours("carried_hours_median")
+        yield ["Outage carried", f"{least} at worst; median {median}, if no unit fails"]
+        chances = (
+            f"{near_certainty(summary[f'chance_of_lasting_{each}_hours'])} for {each} h"
+            for each in DURATIONS_HOURS
+        )
+        yield ["Chance to last", ", ".join(chances)]
 
 
 def _is_fraction(key: str) -> bool:

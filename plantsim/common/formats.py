@@ -64,6 +64,15 @@ def percent(fraction: float | None, digits: int = 1) -> str:
     return text if text == MISSING else f"{text}%"
 
 
+def near_certainty(chance: float) -> str:
+    """Only what is certain shows as 100%.
+
+    >>> near_certainty(0.5), near_certainty(0.9962), near_certainty(0.999999), near_certainty(1)
+    ('50.0%', '99.62%', '99.99%', '100%')
+    """
+    return percent(chance, 0) if chance == 1 else percent(min(chance, 0.9999), 1 + (chance > 0.99))
+
+
 def payback(years: float | None) -> str:
     return "none" if pd.isna(years) else number(years, 1)
 

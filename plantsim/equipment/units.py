@@ -55,6 +55,7 @@ class UnitSection(Section):
     hours_since_overhaul: Annotated[Number, Field(ge=0, le=1e6)] = 0.0
     mean_hours_between_failures: Interval | None = None
     mean_repair_hours: Annotated[Hours, Field(gt=0)] | None = None
+    start_failure_chance: Fraction = 0.0
     power_loss_per_1000_hours: Wear = 0.0
     fuel_rise_per_1000_hours: Wear = 0.0
 

@@ -49,6 +49,7 @@ class UnitGroup:
     hours_since_overhaul: float = 0.0
     mean_hours_between_failures: float | None = None
     mean_repair_hours: float = 0.0
+    start_failure_chance: float = 0.0
     power_loss_per_1000_hours: float = 0.0
     fuel_rise_per_1000_hours: float = 0.0
     burns: Burns | str = Burns.CHP_FUEL

@@ -14,7 +14,7 @@ def is_an_alternative(scenario: Scenario, baseline: Mapping[str, float]) -> bool
     """`baseline` has its totals. Against a site in the dark, a saving would say nothing."""
     if not scenario.is_off_grid:
         return True
-    least = LEAST_SERVED_IF_PRICED if baseline.get("lost_load_cost") else LEAST_SERVED
+    least = LEAST_SERVED_IF_PRICED if baseline["lost_load_cost"] else LEAST_SERVED
     return _share_served(baseline) >= least
 
 

@@ -25,6 +25,8 @@ class Run:
     units: pd.DataFrame
     cashflow: pd.DataFrame | None
     operation: Operation
+    resilience: pd.DataFrame | None = None
+    """A row for the outage that starts in each hour, if resilience was asked for."""
 
     @property
     def has_saving(self) -> bool:

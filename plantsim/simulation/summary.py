@@ -43,6 +43,7 @@ class BilledRun:
     peaks: Mapping[str, Floats]
     operation: Operation
     appraisal: Appraisal | None
+    resilience: pd.DataFrame | None = None
 
     def with_tables(self, inputs: DispatchInputs) -> Run:
         return Run(
@@ -54,6 +55,7 @@ class BilledRun:
             units=self.tables.units(),
             cashflow=self.appraisal.cashflow if self.appraisal else None,
             operation=self.operation,
+            resilience=self.resilience,
         )
 
 

@@ -6,14 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from plantsim.common.formats import money
-from plantsim.dispatch.inputs import Progress
 from plantsim.dispatch.strategies import Strategy, controller_maker
 from plantsim.network.parts import Sink
 from plantsim.simulation.engine import play
 from plantsim.simulation.outage_cautions import is_islanded
 from plantsim.simulation.rehearsal import rehearser
-from plantsim.simulation.result import Run
-from plantsim.simulation.run import run_strategy
 from plantsim.simulation.scenario import Scenario
 from plantsim.simulation.simulator import Simulator
 from plantsim.simulation.summary import BilledRun, cost_with_overhauls, worth
@@ -65,16 +62,13 @@ def _without_life(simulator: Simulator, strategy: str) -> BilledRun:
     return simulator.bill(strategy, play(inputs, controller, simulator.outages, scenario.seed))
 
 
-def simulate_with_advice(
-    scenario: Scenario, strategy: Strategy | None, progress: Progress | None
-) -> Run:
+def with_advice(simulator: Simulator, run: BilledRun, strategy: Strategy | None) -> BilledRun:
     """The run, which says if `economic` would save much more: in a warning if nobody chose."""
-    simulator = Simulator(scenario, progress)
-    run = run_strategy(simulator, strategy)
+    scenario = simulator.scenario
     if advice := _advice(simulator, run):
         kind = "warnings" if strategy is None and not has_strategy(scenario) else "notes"
         run = replace(run, summary={**run.summary, kind: [*run.summary[kind], advice]})
-    return run.with_tables(simulator.inputs)
+    return run
 
 
 def _advice(simulator: Simulator, run: BilledRun) -> str:
@@ -104,9 +98,8 @@ def _advice(simulator: Simulator, run: BilledRun) -> str:
 
 
 def _shed_kwh(run: BilledRun) -> float:
-    """Outside outages, where no strategy is in charge. It has no price, so shedding would pay."""
+    """Outside outages, where no strategy is in charge. Without a price, shedding would pay."""
     network = run.trace.network
-    shed_kw = np.sum(
-        [run.trace.flows[f"unserved_{bus.name}_kw"] for bus in network.load_buses], axis=0
-    )
+    unpriced = [bus for bus in network.load_buses if not bus.unserved_price]
+    shed_kw = np.sum([run.trace.flows[f"unserved_{bus.name}_kw"] for bus in unpriced], axis=0)
     return round(float(shed_kw[~is_islanded(run.trace)].sum()) * network.timeline.step_hours, 3)

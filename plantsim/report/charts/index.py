@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from plantsim.accounting.accounts import unpriced_kwh
 from plantsim.common import style
 from plantsim.common.errors import InputError
-from plantsim.report.charts import flows, money, months, patterns, units, weeks, years
+from plantsim.report.charts import flows, money, months, patterns, resilience, units, weeks, years
 from plantsim.report.charts.drawing import Chart
 from plantsim.simulation.result import Run
 from plantsim.studies.compare import Comparison
@@ -81,6 +81,8 @@ def _run_charts(run: Run) -> dict[str, Chart | None]:
             for rank, kind in enumerate(units.busiest_kinds(run), start=1)
         },
         "unit_hours": units.unit_hours(run),
+        "survival": resilience.survival(run),
+        "carried_map": resilience.carried_map(run),
         "years": years.years(run),
         "cash_flow": money.cash_flow(run.cashflow) if run.has_saving else None,
     }

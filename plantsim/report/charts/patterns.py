@@ -37,10 +37,16 @@ def operation_map(result: Run) -> Chart | None:
     timeline, power_kw = result.scenario.timeline, result.timeseries["chp_power_kw"].to_numpy()
     if not drawing.is_present(power_kw):
         return None
-    means, days_in_column = day_by_hour(timeline, power_kw)
+    caption = "Each cell is the mean power of all units in one hour of the clock on site"
+    return hour_map(timeline, power_kw, ("CHP power by day and hour", "CHP power (kW)"), caption)
+
+
+def hour_map(timeline: Timeline, values: Floats, names: tuple[str, str], caption: str) -> Chart:
+    """`names` are the title and the colour bar's label. `caption` lacks its full stop."""
+    means, days_in_column = day_by_hour(timeline, values)
     days = means.shape[1] * days_in_column
     figure, (axes,) = drawing.columns_of_panels(
-        "CHP power by day and hour", 1, height_in=1.7, right_in=0.95, legend_rows=0
+        names[0], 1, height_in=1.7, right_in=0.95, legend_rows=0
     )
     image = axes.imshow(
         means,
@@ -57,11 +63,10 @@ def operation_map(result: Run) -> Chart | None:
     _label_days(axes, timeline.wall_clock[0].normalize(), days)
     box = axes.get_position()
     key = figure.colorbar(image, cax=figure.add_axes((box.x1 + 0.015, box.y0, 0.016, box.height)))
-    key.set_label("CHP power (kW)", size=style.FONT_PT, color=style.INK)
+    key.set_label(names[1], size=style.FONT_PT, color=style.INK)
     key.ax.yaxis.set_major_formatter(drawing.tick_text)
     key.ax.tick_params(labelsize=drawing.SMALL_PT, color=style.MUTED, labelcolor=style.INK)
     key.ax.spines[:].set_visible(False)
-    caption = "Each cell is the mean power of all units in one hour of the clock on site"
     caption += "." if days_in_column == 1 else f", over {days_in_column} days."
     if np.isnan(means).any():
         caption += " An hour that the run does not hold is white."

@@ -1,0 +1,1 @@
+"""How long the critical load would be carried in a grid outage."""
