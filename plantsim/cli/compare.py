@@ -1,7 +1,7 @@
 """`plantsim compare`."""
 
-from collections.abc import Callable
-from typing import Annotated
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any
 
 import typer
 
@@ -52,6 +52,13 @@ def command(
     if json:
         print_json(summary)
         return
+    _print_strategies(summary)
+    print()
+    print_messages(summary["notes"], summary["warnings"])
+    print(f"Wrote {', '.join(path.name for path in written)} to {folder}")
+
+
+def _print_strategies(summary: Mapping[str, Any]) -> None:
     rows = summary["strategies"]
     if rows[0]["saving"] is None:
         print(f"{summary['name']}\n")
@@ -75,6 +82,3 @@ def command(
             for row in rows
         ],
     )
-    print()
-    print_messages(summary["notes"], summary["warnings"])
-    print(f"Wrote {', '.join(path.name for path in written)} to {folder}")

@@ -58,18 +58,22 @@ def command(
     if json:
         print_json(summary)
         return
+    _print_run(summary)
+    print_messages(summary["notes"], summary["warnings"])
+    print(f"Wrote {', '.join(path.name for path in written)} to {folder}")
+
+
+def _print_run(summary: Mapping[str, Any]) -> None:
     print(
         f"{summary['name']}: {summary['strategy']}, {summary['steps']:,} steps of "
         f"{summary['step_minutes']} min from {summary['start'][:10]}\n"
     )
     header = ["", "With CHP" if summary["run_hours"] else "With plant", "Baseline", "Saved"]
-    width = len(header) if result.has_saving else 2
+    width = 2 if summary["saving"] is None else len(header)
     print_table(header[:width], (cells[:width] for cells in _against_baseline(summary)))
     print()
     print_table(None, [*_plant_lines(summary), *_outage_lines(summary)], text_columns=2)
     print()
-    print_messages(summary["notes"], summary["warnings"])
-    print(f"Wrote {', '.join(path.name for path in written)} to {folder}")
 
 
 def _against_baseline(summary: Mapping[str, Any]) -> Iterator[list[str]]:

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from plantsim.common.formats import amount, percent
 from plantsim.common.style import FLOW_COLOURS
-from plantsim.equipment.device import Device, Site, Size
+from plantsim.equipment.device import Device, FadeRate, Site, Size
 from plantsim.network.parts import POWER, Part, Storage
 from plantsim.readers.checking import Amount, Efficiency, Fraction, Number
 
@@ -18,7 +18,11 @@ HOURS_TO_FILL = 2
 class Battery(Device):
     table, title = "battery", "battery"
     size = Size("capacity_kwh", "battery_kwh", "battery_per_kwh", "kWh", "Battery", "battery")
-    other_prices: ClassVar[Mapping[str, str]] = {"battery_per_kw": "most_kw"}
+    other_prices: ClassVar[Mapping[str, str]] = {
+        "battery_per_kw": "most_kw",
+        "battery_fixed": "installations",
+    }
+    installations: ClassVar[int] = 1
 
     capacity_kwh: Amount
     power_kw: Amount | None = None
@@ -30,6 +34,8 @@ class Battery(Device):
     initial_kwh: Amount | None = None
     wear_per_kwh: Amount = 0.0
     peak_kw: Amount | None = None
+    fade_per_year: FadeRate = 0.0
+    replace_every_years: Annotated[int, Field(strict=True, ge=1, le=100)] | None = None
 
     @model_validator(mode="after")
     def _starts_within_its_range(self) -> Self:
@@ -50,6 +56,14 @@ class Battery(Device):
     @property
     def least_kwh(self) -> float:
         return self.min_charge_fraction * self.capacity_kwh
+
+    @property
+    def life_years(self) -> int | None:
+        return self.replace_every_years
+
+    def share_left(self, year: int) -> float:
+        age = (year - 1) % (self.replace_every_years or year)
+        return (1 - self.fade_per_year) ** age if self.capacity_kwh else 1.0
 
     def parts(self, site: Site) -> Iterator[Part]:
         yield Storage(
@@ -83,6 +97,10 @@ class Battery(Device):
             facts.append(f"keeps {percent(self.reserve_fraction)} for outages")
         if self.peak_kw is not None:
             facts.append(f"shaves the import to {amount(self.peak_kw)} kW")
+        if self.fade_per_year:
+            facts.append(f"fades {percent(self.fade_per_year)} a year")
+        if self.replace_every_years:
+            facts.append(f"replaced every {self.replace_every_years} years")
         return "; ".join(facts)
 
     @classmethod

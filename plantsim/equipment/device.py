@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
-from pydantic import PrivateAttr, StrictBool
+from pydantic import Field, PrivateAttr, StrictBool
 
 from plantsim.common.arrays import Floats
 from plantsim.common.formats import amount
@@ -14,13 +14,15 @@ from plantsim.common.timeline import Timeline
 from plantsim.machines.base import Conditions
 from plantsim.network.network import Network
 from plantsim.network.parts import Burns, Bus, Part
-from plantsim.readers.checking import Section
+from plantsim.readers.checking import Number, Section
 from plantsim.readers.series_spec import Kind
 from plantsim.readers.site_series import SiteSeries
 from plantsim.thermo.fuels import Fuel
 
 USUAL_PERCENTILES_OF_LOAD = (20, 45, 85)
 _SHADES = (1.0, 0.7, 0.45)
+
+FadeRate = Annotated[Number, Field(ge=0, le=0.2)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,6 +131,11 @@ class Device(Section):
     def parts(self, site: Site) -> Iterable[Part | Bus]:
         raise NotImplementedError
 
+    @property
+    def life_years(self) -> int | None:
+        """After which it is bought again, if that is within the project's life."""
+        return None
+
     def share_left(self, year: int) -> float:
         """Of its output or capacity, in a year of the project from 1. `parts` has it new."""
         return 1.0
@@ -153,7 +160,7 @@ class Device(Section):
     @property
     def is_new(self) -> bool:
         """Whether the plant adds it to the site."""
-        is_absent = self.when_absent is not None and not self.bought
+        is_absent = self.size is not None and not self.bought
         return not (self.in_baseline or self.existing or is_absent)
 
     @property

@@ -9,7 +9,7 @@ from plantsim.common.errors import InputError
 from plantsim.common.formats import amount, percent
 from plantsim.common.style import FLOW_COLOURS
 from plantsim.equipment import pvwatts
-from plantsim.equipment.device import Device, Placed, Site, Size
+from plantsim.equipment.device import Device, FadeRate, Placed, Site, Size
 from plantsim.network.parts import POWER, Part, Source
 from plantsim.readers.checking import Amount, Efficiency, Fraction, Number, Positive
 from plantsim.readers.series_spec import Kind, SeriesSpec
@@ -40,6 +40,7 @@ class Pv(Device):
     power: SeriesSpec | None = None
     rated_kw: Annotated[Positive, Field(le=1e9)] | None = None
     scale: Amount = 1.0
+    fade_per_year: FadeRate = 0.005
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
@@ -59,6 +60,9 @@ class Pv(Device):
     @property
     def bought(self) -> float:
         return self.capacity_kw or self.scale * (self.rated_kw or 0.0)
+
+    def share_left(self, year: int) -> float:
+        return (1 - self.fade_per_year) ** (year - 1) if self.bought else 1.0
 
     def placed(self, series: SiteSeries) -> Placed:
         return self._from_series(series) if self.power else self._in_weather(series)

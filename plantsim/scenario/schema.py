@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, create_model, field_validator, model_validator
 
+from plantsim.accounting.finance.capital import om_key, replacement_key
 from plantsim.accounting.finance.section import FinanceSection, Money
 from plantsim.accounting.indicators import SeparateProduction
 from plantsim.accounting.tariffs.file import GridSection
@@ -97,6 +98,31 @@ class ScenarioFile(Section):
     size: SizeSection | None = None
     risk: RiskSection | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _may_burn_nothing(cls, keys: Any) -> Any:
+        """A plant of other devices needs no [[units]], and no [fuel] where nothing draws on it."""
+        if not isinstance(keys, Mapping):
+            return keys
+        if any(each.table in keys for each in DEVICES if each.size and not each.aids_units):
+            keys = {"units": [], **keys}
+        units, loads = keys.get("units"), keys.get("loads")
+        if not (isinstance(units, list) and isinstance(loads, Mapping)) or "heat" in loads:
+            return keys
+        if all(isinstance(each, Mapping) and "fuel" in each for each in units):
+            return {"fuel": {"price_per_kwh_lhv": 0}, **keys}
+        return keys
+
+    @model_validator(mode="after")
+    def _prices_its_units(self) -> Self:
+        is_bought = any(each.count and not each.existing for each in self.units)
+        if is_bought and self.finance and not self.finance.prices_units:
+            raise ValueError(
+                "finance: the new units have no price. Set capital_cost, capital_per_kw or "
+                "capital_curve"
+            )
+        return self
+
     @field_validator("units", mode="before")
     @classmethod
     def _is_a_list(cls, units: Any) -> Any:
@@ -180,6 +206,8 @@ def _with_devices(devices: tuple[type[Device], ...], listed: tuple[Any, ...]) ->
     sizes = [each.size for each in devices if each.size]
     tables = {each.table: each for each in devices if each.table not in ScenarioFile.model_fields}
     prices = [size.price_key for size in sizes] + [k for each in devices for k in each.other_prices]
+    prices += [om_key(size.price_key) for size in sizes]
+    prices.append(replacement_key("battery_per_kwh"))
     studies = {
         "finance": extended(FinanceSection, dict.fromkeys(prices, Money)),
         "size": extended(SizeSection, {size.name: Capacities for size in sizes}),

@@ -5,10 +5,13 @@ from typing import Any
 
 from plantsim.accounting.finance.terms import Finance
 from plantsim.common.formats import counted
+from plantsim.equipment.battery import Battery
+from plantsim.equipment.pv import Pv
 from plantsim.network.units import UnitGroup
 from plantsim.simulation.scenario import Scenario
 
 SHORTEST_CREDIBLE_PAYBACK_YEARS = 0.5
+LONGEST_CREDIBLE_BATTERY_YEARS = 10
 DAYS_A_YEAR = 365
 
 
@@ -24,6 +27,7 @@ def finance_warnings(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator
             f"A payback of {counted(days, 'day')} is too good to be true. Check that prices are "
             "not in cents or per MWh, and that the capital cost is not in thousands."
         )
+    yield from _device_warnings(scenario, finance)
     if not summary["run_hours"]:
         return
     groups = {f"units.{n}": group for n, group in enumerate(scenario.plant.groups) if group.count}
@@ -45,6 +49,21 @@ def finance_warnings(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator
             f"{_subject(tireless, groups)} appraised with no downtime, which flatters {flattered}. "
             f"Set {tireless[0]}.maintenance or mean_hours_between_failures."
         )
+
+
+def _device_warnings(scenario: Scenario, finance: Finance) -> Iterator[str]:
+    has_contract = finance.fixed_om_per_year > 0
+    for each in (each for each in scenario.plant.devices if each.is_new):
+        if isinstance(each, Pv) and not has_contract:
+            if "pv_om_per_kw_year" not in finance.capital.device_prices:
+                yield "The PV is appraised with no O&M cost. Set finance.pv_om_per_kw_year."
+        elif isinstance(each, Battery) and finance.years > LONGEST_CREDIBLE_BATTERY_YEARS:
+            ages = each.fade_per_year or each.replace_every_years or each.wear_per_kwh
+            if not (ages or finance.replacements):
+                yield (
+                    f"The battery is appraised as new for {finance.years} years, which flatters "
+                    "it. Set battery.fade_per_year and replace_every_years."
+                )
 
 
 def _subject(some: list[str], groups: Mapping[str, UnitGroup]) -> str:

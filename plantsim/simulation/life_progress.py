@@ -15,11 +15,9 @@ class LifeProgress:
         self._progress = progress or (lambda done, total: None)
         self._done, self._expected = 0, 1
         finance, years = scenario.finance, carried_years(scenario.timeline)
-        if (
-            finance
-            and years
-            and (ages(scenario) or scenario.has_random_events or finance.redispatch)
-        ):
+        fades = any(each.share_left(2) < 1 for each in scenario.plant.devices)
+        changes = fades or ages(scenario) or scenario.has_random_events
+        if finance and years and (changes or finance.redispatch):
             self._expected = -(
                 -min(finance.simulated_years or finance.years, finance.years) // years
             )

@@ -95,7 +95,7 @@ class Scenario:
     @property
     def plant_size(self) -> PlantSize:
         devices = tuple(
-            Purchase(each.title, each.size.price_key, each.bought)
+            Purchase(each.title, each.size.price_key, each.bought, each.life_years)
             for each in self.plant.devices
             if each.size and each.bought and each.is_new
         )

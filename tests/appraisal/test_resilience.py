@@ -48,9 +48,9 @@ def test_a_spare_unit_matches_the_markov_chain_with_repairs(monkeypatch):
 def test_a_battery_bridges_a_failure_near_the_end():
     """It holds 10 hours, and no repair is that quick: the unit must last all but those."""
     battery = {"capacity_kwh": 500, "initial_kwh": 500, "discharge_efficiency": 1}
-    unit = FAILING | {"mean_hours_between_failures": 100, "mean_repair_hours": 1e4}
+    unit = FAILING | {"mean_hours_between_failures": 100, "mean_repair_hours": 8000}
     table = outages([50], unit=unit, battery=battery, site={"step_minutes": 60}).resilience
-    up = 100 / (100 + 1e4)
+    up = 100 / (100 + 8000)
     expected = [1, up * math.exp(-14 / 100), up * math.exp(-62 / 100)]
     assert table.loc[0, CHANCES].tolist() == approx(expected, abs=0.003)
 

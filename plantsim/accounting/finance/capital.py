@@ -11,6 +11,20 @@ class Purchase(NamedTuple):
     title: str
     price_key: str
     amount: float
+    life_years: int | None = None
+    """After which it is bought again."""
+
+
+def om_key(price_key: str) -> str:
+    """
+    >>> om_key("pv_per_kw")
+    'pv_om_per_kw_year'
+    """
+    return price_key.replace("_per_", "_om_per_") + "_year"
+
+
+def replacement_key(price_key: str) -> str:
+    return price_key.replace("_per_", "_replacement_per_")
 
 
 @dataclass(frozen=True)
@@ -79,8 +93,19 @@ class Capital:
             + self.fixed
             + self.per_kw * plant.total_kw
             + (self.curve.cost(plant.total_kw) if self.curve else 0.0)
-            + sum(self.device_prices.get(key, 0.0) * amount for _, key, amount in plant.devices)
+            + sum(
+                self.device_prices.get(each.price_key, 0.0) * each.amount for each in plant.devices
+            )
         )
+
+    def device_om_per_year(self, plant: PlantSize) -> float:
+        prices = self.device_prices
+        return sum(prices.get(om_key(each.price_key), 0.0) * each.amount for each in plant.devices)
+
+    def replacement_price(self, bought: Purchase) -> float | None:
+        """For each kW or kWh. With no price of its own, that of the first purchase."""
+        prices, key = self.device_prices, bought.price_key
+        return prices.get(replacement_key(key), prices.get(key))
 
     def warnings(self, plant: PlantSize) -> list[str]:
         """What `cost` leaves out or extrapolates."""
@@ -96,7 +121,13 @@ class Capital:
             )
         found += [
             f"The {title} is counted as free. Set finance.{key} to price it."
-            for title, key, amount in plant.devices
+            for title, key, amount, _ in plant.devices
             if amount and key not in self.device_prices and self.lump_sum is None
         ]
-        return found
+        found += [
+            f"The {each.title} is replaced for nothing. Set "
+            f"finance.{replacement_key(each.price_key)} to price that."
+            for each in plant.devices
+            if each.life_years and self.replacement_price(each) is None
+        ]
+        return list(dict.fromkeys(found))

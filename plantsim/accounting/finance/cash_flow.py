@@ -184,7 +184,12 @@ def _cash_flows(
     if theirs := _baseline_years(years):
         overhauls -= _overhaul_costs(finance, plant.baseline, theirs)
     fixed_om = finance.fixed_om_per_year + finance.fixed_om_per_kw_year * plant.total_kw
+    fixed_om += finance.capital.device_om_per_year(plant)
     replacements = np.zeros(finance.years + 1)
+    for bought in plant.devices:
+        if life := bought.life_years:  # at a year's end, and so not in the last
+            price = finance.capital.replacement_price(bought) or 0.0
+            replacements[life:-1:life] += price * bought.amount
     for each in finance.replacements:
         replacements[list(each.years)] += each.cost + each.cost_per_kw * plant.total_kw
     flows = {

@@ -100,7 +100,8 @@ class FinanceSection(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        self.one_of("capital_cost", "capital_per_kw", "capital_curve", required=True)
+        prices_devices = bool(self.model_fields_set - set(FinanceSection.model_fields))
+        self.one_of("capital_cost", "capital_per_kw", "capital_curve", required=not prices_devices)
         if self.overhaul_every_run_hours is None and (self.overhaul_cost or self.overhaul_per_kw):
             raise ValueError("overhauls have a cost but no interval. Set overhaul_every_run_hours")
         priced = {"overhaul_cost", "overhaul_per_kw"} & self.model_fields_set
@@ -131,6 +132,10 @@ class FinanceSection(Section):
         if self.avoided_capital_year and "avoided_capital" not in self.model_fields_set:
             raise ValueError("avoided_capital_year has no amount. Set avoided_capital")
         return self
+
+    @property
+    def prices_units(self) -> bool:
+        return (self.capital_cost, self.capital_per_kw, self.capital_curve) != (None, None, None)
 
     def build(self) -> Finance:
         curve = self.capital_curve

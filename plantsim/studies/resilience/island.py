@@ -85,7 +85,7 @@ class Island:
         nothing = np.zeros(steps)
         held_kwh = sum((levels_kwh(run, store) for store in holders), nothing)
         self._levels_kwh = np.array([held_kwh, *(levels_kwh(run, s) for s in self.batteries)])
-        self._supply_kw = sum((p.most_kw for p in on_gas if isinstance(p, Source)), nothing)
+        self._supply_kw = nothing + sum(p.most_kw for p in on_gas if isinstance(p, Source))
         self._boilers = [p for p in parts if isinstance(p, Converter) and p.draws == GAS]
         loads = run.scenario.loads
         self._lack_kw = loads.critical_kw - network.free_power_kw

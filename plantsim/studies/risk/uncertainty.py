@@ -66,6 +66,8 @@ def spreads(section: RiskSection, scenario: Scenario) -> dict[str, tuple[float, 
     """The inputs that vary and that the scenario has."""
     loads = scenario.loads
     present = {
+        "electricity_price": not scenario.is_off_grid,
+        "fuel_price": any(each.price_lhv.any() for each in scenario.fuel.priced.values()),
         "electric_load": loads.electric_kw.any(),
         "heat_load": loads.heat_kw.any(),
         "cooling_load": loads.cooling_kw.any(),
