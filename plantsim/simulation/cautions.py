@@ -14,6 +14,7 @@ from plantsim.simulation.interlocks import DEPARTURES
 from plantsim.simulation.outage_cautions import load_bank_warnings
 from plantsim.simulation.scenario import Scenario
 from plantsim.simulation.stepping import STATE_COUNT, STATUS
+from plantsim.simulation.supply_cautions import supply_warnings, when
 from plantsim.simulation.tables import RunTables
 
 # Less of the units' power than this, given away, does not change a decision.
@@ -27,6 +28,7 @@ _FIXES = {
     reasons.EXPORT_LIMIT: _TOO_LARGE,
     reasons.NOT_NEEDED: "Check the loads, or try fewer units or another strategy.",
     reasons.NOT_WORTH_RUNNING: "Check the prices of fuel and electricity, and the O&M.",
+    reasons.NO_GAS: "Try fewer or smaller units, a gas holder, or a [fuel.backup].",
     reasons.UNDER_THRESHOLD: "Lower dispatch.peak_kw.",
 }
 
@@ -37,6 +39,7 @@ def run_warnings(
     """`summary` is the run's, with all but its notes and warnings."""
     yield from _operating_warnings(trace, summary)
     yield from load_bank_warnings(scenario, trace, summary)
+    yield from supply_warnings(trace, summary)
     yield from _idle_warnings(trace, tables, summary["strategy"])
     yield from _backlog_warnings(trace)
     yield from _export_warnings(scenario, trace, summary)
@@ -44,26 +47,26 @@ def run_warnings(
 
 
 def _operating_warnings(trace: Trace, totals: Mapping[str, float]) -> Iterator[str]:
-    def when(steps: Any) -> str:
-        first = f"{trace.network.timeline.wall_clock[steps[0]]:%Y-%m-%d %H:%M}"
-        return f"at {first}" if len(steps) == 1 else f"in {len(steps):,} steps, first at {first}"
-
     for load in (bus.name for bus in trace.network.load_buses):
         if kwh := totals[f"unserved_{load}_kwh"]:
             steps = np.flatnonzero(trace.flows[f"unserved_{load}_kw"])
-            text = f"{kwh:,.1f} kWh of the {load} load went unserved {when(steps)}."
+            text = f"{kwh:,.1f} kWh of the {load} load went unserved {when(trace, steps)}."
             if load == POWER and (critical_kwh := totals["unserved_critical_kwh"]) < kwh - 1e-3:
                 text += f" Of that, {critical_kwh:,.1f} kWh was critical."
             yield text
-    is_apart = abs(totals["unserved_kwh"] - totals["baseline_unserved_kwh"]) > 1e-3
-    if is_apart and totals["saving"] is not None:
+    ours, theirs, what = totals["unserved_kwh"], totals["baseline_unserved_kwh"], ""
+    if price := trace.network.bus(POWER).unserved_price:
+        ours -= totals["lost_load_cost"] / price
+        theirs -= totals["baseline_lost_load_cost"] / price
+        what = " of heat and cooling"
+    if abs(ours - theirs) > 1e-3 and totals["saving"] is not None:
         yield (
-            f"The baseline leaves {totals['baseline_unserved_kwh']:,.1f} kWh unserved, and the "
-            f"plant {totals['unserved_kwh']:,.1f}. The saving puts no price on the difference."
+            f"The baseline leaves {abs(theirs):,.1f} kWh{what} unserved, and the plant "
+            f"{abs(ours):,.1f}. The saving puts no price on the difference."
         )
     for bit, departure in DEPARTURES.items():
         if len(steps := np.flatnonzero(trace.recording.departures & bit)):
-            yield f"The plant departed from the strategy {when(steps)}: {departure}."
+            yield f"The plant departed from the strategy {when(trace, steps)}: {departure}."
 
 
 def _idle_warnings(trace: Trace, tables: RunTables, strategy: str) -> Iterator[str]:

@@ -13,16 +13,20 @@ from plantsim.simulation.scenario import Scenario
 from plantsim.simulation.stepping import STATE_COUNT, STATUS
 
 
-def outage_notes(summary: Mapping[str, Any]) -> Iterator[str]:
+def outage_notes(trace: Trace, summary: Mapping[str, Any]) -> Iterator[str]:
+    if trace.network.is_off_grid:
+        if kwh := summary.get("load_bank_kwh"):
+            yield f"Units made {kwh:,.1f} kWh more than the site could take, for a load bank."
+        return
     uses = {
         "served {:,.1f} kWh of other load": summary.get("noncritical_served_kwh"),
         "burnt {:,.1f} kWh in a load bank": summary.get("load_bank_kwh"),
     }
     if done := [words.format(kwh) for words, kwh in uses.items() if kwh]:
-        yield (
-            "In grid outages the critical load was at times below the units' minimum, so they "
-            f"{' and '.join(done)}."
-        )
+        cause = "the units' minimum, so they"
+        if trace.network.free_power_kw.any():
+            cause = "what PV and the units' minimum gave, so the plant"
+        yield f"In grid outages the critical load was at times below {cause} {' and '.join(done)}."
 
 
 def load_bank_warnings(
@@ -31,9 +35,10 @@ def load_bank_warnings(
     if "load_bank_kwh" not in totals:
         return
     capacity_kw = scenario.plant.device(LoadBank).capacity_kw
+    load = "load" if trace.network.is_off_grid else "critical load"
     if capacity_kw is None and totals["load_bank_kwh"]:
         yield (
-            "To carry the critical load, the plant needs a load bank of "
+            f"To carry the {load}, the plant needs a load bank of "
             f"{trace.flows['load_bank_kw'].max():,.1f} kW, which is assumed and not priced. Set "
             "load_bank.capacity_kw, or 0 for none, and count its cost in the capital."
         )
@@ -43,13 +48,13 @@ def load_bank_warnings(
         is_short = trace.flows["unserved_critical_kw"] > 0
         if (is_too_large & is_short & is_islanded(trace)).any():
             yield (
-                "Critical load went unserved in an outage because nothing could take a unit's "
-                "minimum power. Raise load_bank.capacity_kw."
+                f"{load.capitalize()} went unserved{' in an outage' * bool(trace.outages)} because "
+                "nothing could take a unit's minimum power. Raise load_bank.capacity_kw."
             )
 
 
 def is_islanded(trace: Trace) -> Bools:
-    is_down = np.zeros(trace.network.timeline.steps, bool)
+    is_down = np.full(trace.network.timeline.steps, trace.network.is_off_grid)
     for first, end in trace.outages:
         is_down[first:end] = True
     return is_down

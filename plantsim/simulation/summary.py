@@ -25,6 +25,7 @@ from plantsim.simulation.life_appraisal import appraise_life
 from plantsim.simulation.outage_cautions import outage_notes
 from plantsim.simulation.result import RESULT_FORMAT, Run
 from plantsim.simulation.scenario import Scenario
+from plantsim.simulation.supply_cautions import reserve_figures
 from plantsim.simulation.tables import RunTables
 
 HEADLINE_KEYS = ("operating_cost", "baseline_cost", "saving")
@@ -110,10 +111,11 @@ def bill_run(
         "overhaul_accrual": scenario.overhaul_accrual(tables.activity),
         "availability": float(tables.availability.mean()) if tables.activity.groups else None,
         "failures": failures,
+        **reserve_figures(trace),
         "grid_outage_hours": outage_steps * timeline.step_hours,
     }
     summary = {key: _known(value) for key, value in summary.items()}
-    notes += [*baseline_notes(scenario, summary, baseline), *outage_notes(summary)]
+    notes += [*baseline_notes(scenario, summary, baseline), *outage_notes(trace, summary)]
     warnings += run_warnings(scenario, trace, tables, summary)
     if appraisal:
         notes, warnings = notes + appraisal.notes, warnings + appraisal.warnings

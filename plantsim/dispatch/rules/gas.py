@@ -1,5 +1,6 @@
 """How units are held to a limited gas that has no back-up."""
 
+import math
 from typing import NamedTuple
 
 from plantsim.common.compiled import kernel
@@ -82,15 +83,13 @@ def hold_to_gas(state: State, may_trip: bool) -> tuple[bool, bool]:
         if last == NONE:
             break
         unit = state.units[last]
-        if unit.must_run:  # it burns the gas that was kept for later, rather than trip now
-            if excess_kw <= ROUNDING_KW or not may_trip:
-                break
-            has_tripped = True
-        elif excess_kw + kept_kw <= ROUNDING_KW or (
-            excess_kw + min(kept_kw, site.holder_kw) <= ROUNDING_KW
-            and (unit.is_on or kept_kw <= site.holder_kw + ROUNDING_KW)
-        ):
+        # A held unit burns what was kept for later, rather than trip now. None starts in vain.
+        excess_kw += (
+            0.0 if unit.must_run else min(kept_kw, site.holder_kw) if unit.is_on else kept_kw
+        )
+        if excess_kw <= ROUNDING_KW or (unit.must_run and not may_trip):
             break
+        has_tripped = has_tripped or unit.must_run
         unit.is_chosen, unit.lacks_gas = False, True
     for unit in state.units:
         unit.ordered_kw = unit.setpoint_kw
@@ -105,25 +104,29 @@ def _excess_kw(state: State) -> float:
     """
     site, data = state.site[0], state.data
     gas = state.buses[site.gas_bus]
-    excess_kw, is_settled = -gas.free_kw - gas.can_give_kw, False
+    excess_kw, lack_kw = -gas.free_kw - gas.can_give_kw, math.nan
     for unit in state.units:
         if unit.is_chosen:
             excess_kw += gas_for(data, state.groups[unit.group], unit, unit.setpoint_kw)
     for part in state.parts:
         if part.input_bus == site.gas_bus and site.grid_up and not site.is_off_grid:
-            if not is_settled:
+            if math.isnan(lack_kw):
                 settle(state)
-            wanted_kw = part.output_kw + (0.0 if is_settled else state.buses[part.bus].lack_kw)
-            excess_kw += input_for(data, part, min(max(wanted_kw, part.output_kw), part.most_kw))
-            is_settled = True
+                lack_kw = max(state.buses[part.bus].lack_kw, 0.0)
+            more_kw = min(lack_kw, part.most_kw - part.output_kw)
+            excess_kw += input_for(data, part, part.output_kw + more_kw)
+            lack_kw -= more_kw
     return excess_kw
 
 
 @kernel
 def _kept_kw(state: State) -> float:
-    """What must stay in the holder for the chosen units to last out their minimum up times."""
+    """What must stay in the holder for the chosen units to last out their minimum up times.
+
+    It is infinite if even a full holder would run dry.
+    """
     site, data = state.site[0], state.data
-    lack_kw = kept_kw = 0.0
+    lack_kw = kept_kw = drawn_kw = 0.0
     for step in range(site.step + 1, site.steps):
         needed_kw = 0.0
         for unit in state.units:
@@ -134,6 +137,9 @@ def _kept_kw(state: State) -> float:
                 needed_kw += unit.fuel_factor * data[row_at + group.table_size]
         if not needed_kw:
             break
-        lack_kw += needed_kw - value_at(data, site.gas_supply_at, step)
+        needed_kw -= value_at(data, site.gas_supply_at, step)
+        lack_kw, drawn_kw = lack_kw + needed_kw, max(drawn_kw + needed_kw, 0.0)
+        if drawn_kw > site.holder_kw + ROUNDING_KW:
+            return math.inf
         kept_kw = max(kept_kw, lack_kw)
     return kept_kw
