@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from plantsim.accounting.tariffs.tariff import Prices, Tariff
 from plantsim.common.arrays import Floats
 from plantsim.dispatch.handover import Handover
@@ -56,8 +58,15 @@ class DispatchInputs:
 
     @cached_property
     def _new_state(self) -> State:
-        grid = self.prices
-        prices = EnergyPrices(grid.import_price, grid.generation_bonus, self.fuel_price_lhv)
+        grid, timeline = self.prices, self.network.timeline
+        demand = np.zeros(timeline.steps)
+        for charge in grid.demand:
+            demand[charge.steps] += (
+                charge.rate_per_kw / timeline.step_hours / max(len(charge.steps), 1)
+            )
+        prices = EnergyPrices(
+            grid.import_price, grid.generation_bonus, self.fuel_price_lhv, grid.export_price, demand
+        )
         state = flatten(self.network, prices)
         state.groups["om_per_run_hour"] += self.overhaul_per_run_hour
         return state

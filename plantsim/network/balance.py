@@ -114,7 +114,7 @@ def settle(state: State) -> None:
     for part in parts:
         part.floor_kw = 0.0
     for attempt in range(2):
-        site.auxiliary_kw = auxiliary_kw
+        site.auxiliary_kw, site.soaked_kw = auxiliary_kw, 0.0
         _open_buses(site, buses, parts, gas_kw)
         shed_kw = 0.0
         for bus in buses:
@@ -186,13 +186,18 @@ def _settle_bus(
                 least_kw = most_kw if is_ordered and not bus.spills else -part.can_take_kw
                 if attempt == 0 and part.bus == site.power_bus:
                     wanted_kw = _battery_flow_kw(site, part, wanted_kw)
+                elif attempt == 0 and not is_ordered:
+                    wanted_kw = min(wanted_kw, value_at(data, part.most_flow_at, site.step))
             elif (part.role == FREE or part.is_dump) if attempt == 0 else part.role == SURPLUS:
                 continue
             output_kw = min(max(wanted_kw, least_kw), most_kw)
             if part.role != STORE:
                 output_kw = cleaned(output_kw)
+                soak_kw = 0.0
+                if part.follows_surplus and attempt == 0 and not is_ordered:
+                    output_kw, soak_kw = _with_surplus(site, buses, parts, data, part, output_kw)
                 if part.input_bus != NONE:
-                    output_kw, lacking_kw = _convert(site, buses, data, part, output_kw)
+                    output_kw, lacking_kw = _convert(site, buses, data, part, output_kw, soak_kw)
                     shed_kw += lacking_kw
             bus.lack_kw -= sign * (output_kw - part.output_kw)
             drawn_kw = part.auxiliary_per_kw * (output_kw - part.output_kw)
@@ -218,8 +223,41 @@ def _battery_flow_kw(site: SiteState, part: PartState, lack_kw: float) -> float:
 
 
 @kernel
+def _with_surplus(
+    site: SiteState, buses: Records, parts: Records, data: Floats, part: PartState, output_kw: float
+) -> tuple[float, float]:
+    """A converter's output with no order, and what of it a surplus of its input alone would give.
+
+    It may pass the load: the bus's second attempt then puts the rest into the stores.
+    """
+    bus, source = buses[part.bus], buses[part.input_bus]
+    room_kw, over_kw = bus.lack_kw, -source.lack_kw - source.can_take_kw
+    for number in range(bus.first_part, bus.end_part):
+        if parts[number].role == STORE and math.isnan(parts[number].order_kw):
+            room_kw += parts[number].output_kw + parts[number].can_take_kw
+    is_on_power = part.input_bus == site.power_bus
+    if is_on_power and not value_at(data, part.beats_export_at, site.step):
+        over_kw -= site.export_limit_kw
+    soak_kw = min(_output_for(data, part, cleaned(over_kw)), part.most_kw, part.ceiling_kw)
+    soak_kw = cleaned(min(soak_kw, room_kw))
+    if is_on_power:
+        output_kw *= value_at(data, part.pays_at, site.step)
+        site.soaked_kw += cleaned(input_for(data, part, soak_kw) - input_for(data, part, output_kw))
+    return max(output_kw, soak_kw), soak_kw
+
+
+@kernel
+def _output_for(data: Floats, part: PartState, input_kw: float) -> float:
+    output_kw = input_kw * part.efficiency
+    if part.points:
+        at = part.curve_at
+        return between(data, at + part.points, at, part.points, output_kw)
+    return output_kw
+
+
+@kernel
 def _convert(
-    site: SiteState, buses: Records, data: Floats, part: PartState, output_kw: float
+    site: SiteState, buses: Records, data: Floats, part: PartState, output_kw: float, soak_kw: float
 ) -> tuple[float, float]:
     """Draw a converter's input. Gives the output that it allows, and the input that is lacking."""
     bus, source = buses[part.bus], buses[part.input_bus]
@@ -234,6 +272,7 @@ def _convert(
             # A load that would go unserved comes before one that a backup can take over.
             needed_kw = max(bus.lack_kw - bus.stored_kw - bus.reserve_kw, part.floor_kw, 0.0)
             usual_kw = spare_kw if value_at(data, part.pays_at, site.step) else 0.0
+            needed_kw, output_kw = max(needed_kw, soak_kw), max(output_kw, soak_kw)
             available_kw = min(available_kw, max(usual_kw, input_for(data, part, needed_kw)))
         else:
             output_kw = min(output_kw, part.order_kw)
@@ -242,10 +281,7 @@ def _convert(
     if input_kw > available_kw:
         available_kw = cleaned(available_kw)
         lacking_kw = input_kw - available_kw if part.role == CONVERTER else 0.0
-        input_kw, output_kw = available_kw, available_kw * part.efficiency
-        if part.points:
-            at = part.curve_at
-            output_kw = between(data, at + part.points, at, part.points, output_kw)
+        input_kw, output_kw = available_kw, _output_for(data, part, available_kw)
     source.lack_kw += input_kw - part.input_kw
     if part.input_bus == site.power_bus:
         site.auxiliary_kw += input_kw - part.input_kw
@@ -255,7 +291,7 @@ def _convert(
 
 @kernel
 def _read_meter(site: SiteState, power: BusState, parts: Records) -> None:
-    site.import_kw, site.charge_kw, site.spare_kw = 0.0, 0.0, power.picked_up_kw
+    site.import_kw, site.charge_kw, site.spare_kw = 0.0, 0.0, power.picked_up_kw + site.soaked_kw
     site.export_kw = max(-power.lack_kw, 0.0)
     for number in range(power.first_part, power.end_part):
         part = parts[number]

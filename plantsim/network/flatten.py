@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from plantsim.common.arrays import Bools, Floats
 from plantsim.common.timeline import seconds
+from plantsim.network import habits
 from plantsim.network.network import (
     BACKUP,
     CONVERTER,
@@ -43,6 +44,7 @@ def flatten(network: Network, prices: EnergyPrices) -> State:
     _fill_supply(state.site[0], network, data)
     _fill_buses(state, network, data)
     _fill_parts(state, network, prices, data)
+    _fill_habits(state, network, prices, data)
     _fill_units(state, network, prices, data)
     _rank_fuels(state, network, prices)
     return state._replace(data=data.joined())
@@ -90,7 +92,8 @@ def _fill_site(site: Any, network: Network, prices: EnergyPrices, data: _Data) -
     site["power_bus"], site["heat_bus"] = network.bus_number[POWER], network.bus_number[HEAT]
     site["generation_bonus_at"] = data.series(prices.generation_bonus)
     site["fuel_price_at"] = data.series(prices.fuel_lhv[Burns.CHP_FUEL])
-    site["power_demand_at"] = data.series(network.power_demand_kw)
+    idle_kw = habits.idle_input_kw(network, prices)
+    site["power_demand_at"] = data.series(network.power_demand_kw - idle_kw)
 
 
 def _fill_supply(site: Any, network: Network, data: _Data) -> None:
@@ -158,6 +161,17 @@ def _fill_parts(state: State, network: Network, prices: EnergyPrices, data: _Dat
         is_flexible |= part.bus == HEAT and role_of(part) == CONVERTER
     state.site["heat_use_at"] = data.series(heat_use_kw)
     state.site["is_flexible_at"] = data.series((heat_use_kw > 0) | is_flexible)
+
+
+def _fill_habits(state: State, network: Network, prices: EnergyPrices, data: _Data) -> None:
+    for record, part in zip(state.parts, network.active_parts, strict=True):
+        if isinstance(part, Storage):
+            record["most_flow_at"] = data.series(habits.most_flow_kw(network, part, prices))
+        elif isinstance(part, Converter) and habits.follows_surplus(network, part):
+            record["follows_surplus"] = True
+            if part.draws == POWER:
+                record["pays_at"] = data.series(habits.pays_on_import(network, part, prices))
+                record["beats_export_at"] = data.series(habits.beats_export(network, part, prices))
 
 
 def _fill_units(state: State, network: Network, prices: EnergyPrices, data: _Data) -> None:

@@ -56,6 +56,9 @@ class EnergyPrices:
     import_price: Floats
     generation_bonus: Floats
     fuel_lhv: Mapping[Burns | str, Floats]
+    export_price: Floats
+    demand_per_kwh: Floats
+    """The demand charges in force, each spread over its hours."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -71,6 +71,8 @@ class SiteState:
     """What is curtailed or dumped, or goes to the load that an island need not serve."""
     net_export_kw: float
     """Export and spare power, less import and the power that is shed. It rises with the units'."""
+    soaked_kw: float
+    """What converters draw only because it is to spare. It is a part of `spare_kw`."""
     charge_kw: float
     """What the stores of electricity take, less what they give."""
     short_kw: float
@@ -121,6 +123,10 @@ class PartState:
     most_at: int
     efficiency_at: int
     fuel_price_at: int
+    follows_surplus: bool
+    """This and the next two are from `habits`, for a part with no order."""
+    beats_export_at: int
+    most_flow_at: int
     pays_at: int
     curve_at: int
     points: int
