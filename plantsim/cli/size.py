@@ -6,8 +6,6 @@ from typing import Any
 from plantsim.cli import options, studies
 from plantsim.cli.terminal import number, percent, print_table
 
-MONEY = {"capital_cost": "Capital", "mean_annual_saving": "Saving a year", "npv": "NPV"}
-
 
 def command(
     scenario: options.ScenarioPath,
@@ -34,31 +32,46 @@ def command(
 
 def _print_plants(summary: Mapping[str, Any]) -> None:
     from plantsim.equipment.plant import sized_devices
+    from plantsim.studies.results import saving_column
 
-    best, plants = summary["best"], summary["runners_up"]
+    best = summary["best"]
+    plants = [best, *summary["runners_up"]] if best else summary["runners_up"]
+    has_npv = plants[0]["npv"] is not None
     if best:
-        print(
-            f"Best: {_name(best)} under {best['strategy']}, with an NPV of {number(best['npv'])}.\n"
+        worth = (
+            f"an NPV of {number(best['npv'])}"
+            if has_npv
+            else f"a present cost of {number(best['present_cost'])}"
         )
-        plants = [best, *plants]
+        print(f"Best: {_name(best)} under {best['strategy']}, with {worth}.\n")
     else:
-        print("Building nothing is best: no plant has a positive NPV. These lose least.\n")
+        why = "no plant has a positive NPV. These lose least"
+        is_plain = has_npv and not any(plant["npv"] > 0 for plant in plants)
+        print(f"Building nothing is best: {why if is_plain else 'these come nearest'}.\n")
     sizes = {size.name: f"{size.heading} {size.unit}" for _, size in sized_devices()}
-    whole = {key: heading for key, heading in (sizes | MONEY).items() if key in plants[0]}
-    header = ["Plant", "Strategy", *whole.values(), "IRR", "Payback"]
+    whole = {key: heading for key, heading in sizes.items() if key in plants[0]}
+    whole["capital_cost"] = "Capital"
+    whole |= dict(
+        [saving_column(plants), ("npv", "NPV")] if has_npv else [("present_cost", "Present cost")]
+    )
+    header = [
+        "Plant",
+        "Strategy",
+        *whole.values(),
+        *(["IRR", "Payback"] if has_npv else ["Per kWh"]),
+    ]
     print_table(header, [_cells(plant, whole) for plant in plants], text_columns=2)
 
 
 def _name(plant: Mapping[str, Any]) -> str:
-    own = " (the scenario's)" if plant["in_scenario"] else ""
-    return f"{plant['count']} x {plant['machine']}{own}"
+    from plantsim.studies.results import plant_name
+
+    remarks = " (the scenario's)" * plant["in_scenario"] + " (falls short)" * plant["falls_short"]
+    return plant_name(plant, "x") + str(remarks)
 
 
 def _cells(plant: Mapping[str, Any], whole: Iterable[str]) -> list[str]:
-    return [
-        _name(plant),
-        plant["strategy"],
-        *(number(plant[key]) for key in whole),
-        percent(plant["irr"]),
-        number(plant["payback_years"], 1),
-    ]
+    cells = [_name(plant), plant["strategy"], *(number(plant[key]) for key in whole)]
+    if plant["npv"] is None:
+        return [*cells, number(plant["cost_per_kwh_served"], 3)]
+    return [*cells, percent(plant["irr"]), number(plant["payback_years"], 1)]

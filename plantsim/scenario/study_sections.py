@@ -6,7 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from plantsim.accounting.finance.section import Money
 from plantsim.common.limits import MAX_CASES, MAX_UNITS
-from plantsim.readers.checking import Count, NonNegative, Number, Section
+from plantsim.readers.checking import Count, Fraction, NonNegative, Number, Section
 from plantsim.readers.series_spec import WeatherSpec
 
 Capacities = Annotated[list[Annotated[NonNegative, Field(le=1e9)]], Field(min_length=1)]
@@ -22,6 +22,7 @@ class SizeSection(Section):
     counts: Annotated[list[Annotated[Count, Field(le=MAX_UNITS)]], Field(min_length=1)] | None = (
         None
     )
+    max_shortfall_fraction: Fraction = 0.0
     capital_per_kw: dict[str, Money] = Field(default={})
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 from plantsim.common.arguments import check_progress
 from plantsim.dispatch.inputs import DispatchInputs, Progress
@@ -9,12 +10,20 @@ from plantsim.dispatch.strategies import Strategy, controller_maker, strategy_na
 from plantsim.equipment.grid import Grid
 from plantsim.simulation.baseline import Baseline, baseline_of
 from plantsim.simulation.disturbances import grid_outages
-from plantsim.simulation.engine import Trace
+from plantsim.simulation.life import Played
 from plantsim.simulation.optimal_run import Optimum
 from plantsim.simulation.player import ControllerMaker, Player
 from plantsim.simulation.rehearsal import rehearser
 from plantsim.simulation.scenario import Scenario, check_scenario
 from plantsim.simulation.summary import BilledRun, bill_run
+
+
+class Opening(NamedTuple):
+    """A strategy that has played the scenario's run, and can go on into the later years."""
+
+    name: str
+    make_controller: ControllerMaker
+    first: Played
 
 
 class Simulator:
@@ -52,18 +61,29 @@ class Simulator:
 
     def play(self, name: str, make_controller: ControllerMaker) -> BilledRun:
         """The run and the project's life, with the failures and outages that the seed draws."""
-        player, baseline = self._player, self._baseline_for(name)
-        first, years = player.first(make_controller), None
+        self._baseline_for(name)
+        return self.lived(Opening(name, make_controller, self._player.first(make_controller)))
+
+    def open(self, name: str) -> tuple[Opening, BilledRun]:
+        """A built-in strategy's run with no life after it: its cash flow repeats it."""
+        player, make = self._player, self._maker(name)
+        first, baseline = player.first(make), self._baseline_for(name)
+        return Opening(name, make, first), bill_run(
+            self.scenario, name, first, player.accountant, baseline
+        )
+
+    def lived(self, opening: Opening) -> BilledRun:
+        name, make_controller, first = opening
+        player, baseline, years = self._player, self._baseline_for(name), None
         if self.scenario.finance:
             years = player.years(make_controller, first, baseline.fade_years)
         player.progress.finish()
         return bill_run(self.scenario, name, first, player.accountant, baseline, years)
 
-    def bill(self, name: str, trace: Trace) -> BilledRun:
-        """One run with no life after it: its cash flow repeats it."""
-        played = self._player.accounted(trace, self.scenario.tariff)
-        accountant = self._player.accountant
-        return bill_run(self.scenario, name, played, accountant, self._baseline_for(name))
+    def _maker(self, name: str) -> ControllerMaker:
+        if name == "optimal":
+            return Optimum(self.scenario, self.inputs).controller
+        return controller_maker(name, self.scenario.dispatch, rehearser)
 
     def _baseline_for(self, name: str) -> Baseline:
         if self._baseline is None:

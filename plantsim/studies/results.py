@@ -1,11 +1,14 @@
 """What a sweep, a sizing and a risk study give back."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from plantsim.simulation.life_appraisal import differ_notably
 from plantsim.simulation.result import Run
 from plantsim.simulation.run import simulate
 from plantsim.simulation.scenario import Scenario
@@ -20,6 +23,19 @@ COST_PERCENTILES_DEFINED = (
     "One draw in ten is below P10 and one in ten above P90, for each figure on its own, so a "
     "column is not one case. The poor end is P90."
 )
+
+
+def plant_name(plant: Mapping[Any, Any], times: str) -> str:
+    count, machine = plant["count"], str(plant["machine"])
+    return f"{count} {times} {machine}" if count else machine
+
+
+def saving_column(plants: Sequence[Mapping[Any, Any]]) -> tuple[str, str]:
+    """The key and heading of a sizing's savings: as in the headline, unless the years differ."""
+    savings = ([each["annual_saving"], each["mean_annual_saving"]] for each in plants)
+    if any(differ_notably(np.array(each)) for each in savings):
+        return "mean_annual_saving", "Mean saving a year"
+    return "annual_saving", "Saving a year"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,7 +59,7 @@ class Sweep(Study):
 @dataclass(frozen=True, eq=False, repr=False)
 class Sizing(Study):
     """`candidates` has a row for each plant, best NPV first: `machine`, `count`, `installed_kw`,
-    `store_kwh`, `absorption_kw`, `in_scenario`, the run's summary, and `error`.
+    the devices' sizes, `in_scenario`, `falls_short`, the run's summary, and `error`.
 
     `cashflow` and `result` are the first row's, even where building nothing beats it.
     """
@@ -51,6 +67,11 @@ class Sizing(Study):
     candidates: pd.DataFrame
     cashflow: pd.DataFrame
     _best: Case
+
+    @property
+    def measure(self) -> str:
+        """The column that plants are ranked by: `present_cost` where there is no NPV."""
+        return "npv" if self.candidates["npv"].notna().any() else "present_cost"
 
     @cached_property
     def result(self) -> Run:

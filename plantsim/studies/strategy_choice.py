@@ -6,13 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from plantsim.common.formats import money
-from plantsim.dispatch.strategies import Strategy, controller_maker
+from plantsim.dispatch.strategies import Strategy
 from plantsim.network.parts import Sink
-from plantsim.simulation.engine import play
 from plantsim.simulation.outage_cautions import is_islanded
-from plantsim.simulation.rehearsal import rehearser
 from plantsim.simulation.scenario import Scenario
-from plantsim.simulation.simulator import Simulator
+from plantsim.simulation.simulator import Opening, Simulator
 from plantsim.simulation.summary import BilledRun, cost_with_overhauls, worth
 
 ECONOMIC = "economic"
@@ -34,32 +32,30 @@ def usual_strategies(scenario: Scenario) -> tuple[str, ...]:
     return tuple(name for name in USUAL_STRATEGIES if not (is_barred and name == ECONOMIC))
 
 
-def best_run(scenario: Scenario, strategies: Iterable[str]) -> BilledRun:
+def best_run(scenario: Scenario, strategies: Iterable[str], *, with_life: bool = True) -> BilledRun:
     """The one that serves the most load and, of those, has the best NPV. The first wins a tie.
 
     A life takes up to twenty runs, and is seldom better than its first year repeated. So it is
     simulated only for strategies whose first year promises more than the best life so far.
     """
     strategies = tuple(strategies)
-    simulator, promises = Simulator(scenario, None, strategies), dict[tuple[float, float], str]()
+    simulator = Simulator(scenario, None, strategies)
+    promises: dict[tuple[float, float], tuple[Opening, BilledRun]] = {}
     for name in strategies:
-        promises.setdefault(_merit(_without_life(simulator, name)), name)
+        opening, run = simulator.open(name)
+        promises.setdefault(_merit(run), (opening, run))
     leader, *others = sorted(promises, reverse=True)
-    best = simulator.follow(promises[leader])
+    if not with_life:
+        return promises[leader][1]
+    best = simulator.lived(promises[leader][0])
     for promise in others:
         if promise > _merit(best):
-            best = max(best, simulator.follow(promises[promise]), key=_merit)
+            best = max(best, simulator.lived(promises[promise][0]), key=_merit)
     return best
 
 
 def _merit(run: BilledRun) -> tuple[float, float]:
-    return -_shed_kwh(run), round(worth(run.summary), 2)
-
-
-def _without_life(simulator: Simulator, strategy: str) -> BilledRun:
-    scenario, inputs = simulator.scenario, simulator.inputs
-    controller = controller_maker(strategy, scenario.dispatch, rehearser)(inputs)
-    return simulator.bill(strategy, play(inputs, controller, simulator.outages, scenario.seed))
+    return -shortfall_kwh(run), round(worth(run.summary), 2)
 
 
 def with_advice(simulator: Simulator, run: BilledRun, strategy: Strategy | None) -> BilledRun:
@@ -75,7 +71,7 @@ def _advice(simulator: Simulator, run: BilledRun) -> str:
     scenario, name = simulator.scenario, run.summary["strategy"]
     if name in (ECONOMIC, "rolling", "optimal") or ECONOMIC not in usual_strategies(scenario):
         return ""
-    rival = _without_life(simulator, ECONOMIC)
+    rival = simulator.open(ECONOMIC)[1]
     ours, theirs = run.summary, rival.summary
     if ours["saving"] is None:
         much = MUCH_OF_OWN_COST * abs(ours["operating_cost"])
@@ -86,7 +82,7 @@ def _advice(simulator: Simulator, run: BilledRun) -> str:
         verb, key = "save", "saving"
     gain = cost_with_overhauls(ours) - cost_with_overhauls(theirs)
     is_better = gain > max(much, 0.5) and theirs["operating_cost"] < ours["operating_cost"]
-    if not is_better or _shed_kwh(rival) > _shed_kwh(run):
+    if not is_better or shortfall_kwh(rival) > shortfall_kwh(run):
         return ""
     if "baseline_strategy" in ours:  # under economic, the baseline might cost less too
         verb, key = "cost", "operating_cost"
@@ -97,9 +93,14 @@ def _advice(simulator: Simulator, run: BilledRun) -> str:
     )
 
 
-def _shed_kwh(run: BilledRun) -> float:
-    """Outside outages, where no strategy is in charge. Without a price, shedding would pay."""
-    network = run.trace.network
-    unpriced = [bus for bus in network.load_buses if not bus.unserved_price]
-    shed_kw = np.sum([run.trace.flows[f"unserved_{bus.name}_kw"] for bus in unpriced], axis=0)
-    return round(float(shed_kw[~is_islanded(run.trace)].sum()) * network.timeline.step_hours, 3)
+def shortfall_kwh(run: BilledRun) -> float:
+    """The unserved load and the missing reserve that have no price, so that they would pay.
+
+    Outages are left out, as no strategy is in charge there.
+    """
+    network, flows = run.trace.network, run.trace.flows
+    names = [f"unserved_{bus.name}_kw" for bus in network.load_buses if not bus.unserved_price]
+    short_kw = np.sum(
+        [flows[name] for name in (*names, "reserve_shortfall_kw") if name in flows], axis=0
+    )
+    return round(float(short_kw[~is_islanded(run.trace)].sum()) * network.timeline.step_hours, 3)

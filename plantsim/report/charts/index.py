@@ -58,7 +58,11 @@ def _study_charts(result: Reportable) -> dict[str, Chart | None]:
     if isinstance(result, Comparison):
         return {"strategies": money.strategies(ranked(result))}
     if isinstance(result, Sizing):
-        return {"npv_by_size": money.npv_by_size(result.candidates)}
+        return {
+            "npv_by_size": money.npv_by_size(
+                result.candidates, result.measure, result.summary["build_nothing"]
+            )
+        }
     if isinstance(result, Risk):
         key = result.summary["judged_by"]
         return {

@@ -78,30 +78,33 @@ def _serves_less(row: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]) -> b
     return bool(round(unpriced_kwh(row) - min(map(unpriced_kwh, rows)), 3) > 0)
 
 
-def npv_by_size(candidates: pd.DataFrame) -> Chart:
-    """`candidates` has the best plant first."""
-    plants = candidates.dropna(subset="npv").astype({"npv": float})
+def npv_by_size(candidates: pd.DataFrame, measure: str, build_nothing: bool) -> Chart:
+    """`candidates` has the best plant first. `measure` is its `npv` or its `present_cost`."""
+    plants = candidates.dropna(subset=measure).astype({measure: float})
+    plants = plants[plants["falls_short"] == plants["falls_short"].iloc[0]]
+    has_npv = measure == "npv"
+    name = "NPV" if has_npv else "Present cost"
     machines = list(dict.fromkeys(plants["machine"]))
     shown = machines[:MOST_MACHINES]
     figure, (axes,) = drawing.columns_of_panels(
-        "NPV by plant size", 1, height_in=2.4, legend_rows=-(-(len(shown) + 2) // 4)
+        f"{name} by plant size", 1, height_in=2.4, legend_rows=-(-(len(shown) + 2) // 4)
     )
     for position, machine in enumerate(shown):
-        best = plants[plants["machine"] == machine].groupby("installed_kw")["npv"].max()
+        best = plants[plants["machine"] == machine].groupby("installed_kw")[measure].first()
         label = shortened(str(machine), 24).lstrip("_")  # a legend hides labels that start so
         look: dict[str, Any] = style.series_style(position) | {
             "marker": style.MARKERS[position],
             "markersize": 4.5,
         }
-        axes.plot(best.index, best, linewidth=1.2, label=label, **look)
+        axes.plot(best.index, best, clip_on=False, linewidth=1.2, label=label, **look)
     others = plants[plants.duplicated(["machine", "installed_kw"]) | ~plants["machine"].isin(shown)]
     if len(others):
         look = {"color": style.MUTED, "markersize": 3, "zorder": 1.5, "label": "Other plants tried"}
-        axes.plot(others["installed_kw"], others["npv"], ".", **look)
+        axes.plot(others["installed_kw"], others[measure], ".", **look)
     top = plants.iloc[0]
-    is_worth_it = top["npv"] > 0
+    is_worth_it = not (build_nothing and has_npv)
     axes.plot(
-        *((top["installed_kw"], top["npv"]) if is_worth_it else (0, 0)),
+        *((top["installed_kw"], top[measure]) if is_worth_it else (0, 0)),
         "o",
         markersize=11,
         fillstyle="none",
@@ -110,11 +113,14 @@ def npv_by_size(candidates: pd.DataFrame) -> Chart:
         label="Best" if is_worth_it else "Best: build nothing",
     )
     drawing.zero_line(axes)
-    drawing.money_axis(axes, "y", "NPV", plants["npv"])
+    drawing.money_axis(axes, "y", name, plants[measure])
     axes.set(xlabel="Installed power (kW)", xlim=(0, None))
     caption = (
         "Each line is one machine, with the devices that suit each size "
-        "best among those tried. Building nothing has an NPV of zero."
+        "best among those tried."
+        + " Building nothing has an NPV of zero." * has_npv
+        + " Plants that leave load or reserve unmet are left out."
+        * (len(plants) < candidates[measure].count())
     )
     return drawing.finished(figure, caption, legend_columns=4)
 

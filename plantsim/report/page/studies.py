@@ -26,9 +26,9 @@ from plantsim.report.page import answer
 from plantsim.report.page.blocks import Charts, Headline, Opening, Row, Section, Table, row
 from plantsim.simulation.result import Run
 from plantsim.studies.compare import Comparison
-from plantsim.studies.results import PERCENTILES_DEFINED, Risk, Sizing
+from plantsim.studies.results import PERCENTILES_DEFINED, Risk, Sizing, plant_name, saving_column
 
-_MOST_PLANTS = 10
+_MOST_PLANTS, _MOST_UNWRAPPED_COLUMNS = 10, 10
 _LEVELS = (10, 50, 90)
 
 
@@ -103,20 +103,27 @@ def _strategies(rows: list[dict[str, Any]]) -> Table:
 
 def sizing_opening(sizing: Sizing, top: Run, charts: Charts) -> Opening:
     summary = sizing.summary
-    tried = counted(summary["cases"] - summary["failed"], "plant")
+    tried = counted(max(summary["cases"] - summary["failed"], summary["screened"]), "plant")
+    measure = "NPV" if sizing.measure == "npv" else "present cost"
+    falls_short = sizing.candidates["falls_short"]
+    if falls_short.iloc[0]:
+        measure = "the load and reserve that it meets, as none meets all,"
+    elif falls_short.any():
+        measure += " among those that meet the load"
     plant, outcome = answer.plant_words(top.scenario.plant), answer.outcome_words(top)
 
     is_open = len(summary["strategies_tried"]) > 1
     plant += f", under {summary['strategy']}" * is_open
 
     if summary["build_nothing"]:
+        why = "has an NPV above zero" if measure == "NPV" else "does better"
         verdict = (
-            f"Build nothing. Of {tried} tried, none has an NPV above zero. The nearest, "
+            f"Build nothing. Of {tried} tried, none {why}. The nearest, "
             f"whose figures follow, is {plant}. {outcome}"
         )
         title = "The plant that comes nearest"
     else:
-        verdict = f"Of {tried} tried, the best by NPV is {plant}. {outcome}"
+        verdict = f"Of {tried} tried, the best by {measure} is {plant}. {outcome}"
         title = "The best plant"
     return Opening(
         "Plant sizing",
@@ -125,13 +132,15 @@ def sizing_opening(sizing: Sizing, top: Run, charts: Charts) -> Opening:
         else f"Strategy: {summary['strategy']}",
         verdict,
         answer.headlines(top),
-        [charts["npv_by_size"], _plants(sizing.candidates, summary["build_nothing"], is_open)],
+        [charts["npv_by_size"], _plants(sizing, is_open)],
         [featured(title, "this plant", top)],
     )
 
 
-def _plants(candidates: pd.DataFrame, build_nothing: bool, names_strategy: bool) -> Table:
-    plants = candidates.dropna(subset="npv").reset_index(drop=True)
+def _plants(sizing: Sizing, names_strategy: bool) -> Table:
+    candidates, has_npv = sizing.candidates, sizing.measure == "npv"
+    build_nothing = sizing.summary["build_nothing"]
+    plants = candidates.dropna(subset=sizing.measure).reset_index(drop=True)
     shown = plants[(plants.index < _MOST_PLANTS) | plants["in_scenario"]]
     columns: dict[str, tuple[str, Format]] = {
         **({"strategy": ("Strategy", str)} if names_strategy else {}),
@@ -142,32 +151,40 @@ def _plants(candidates: pd.DataFrame, build_nothing: bool, names_strategy: bool)
             if size.name in plants and plants[size.name].any()
         },
         "capital_cost": ("Capital", money),
-        "mean_annual_saving": ("Saving a year", money),
-        "npv": ("NPV", money),
-        "irr": ("IRR", percent),
-        "payback_years": ("Payback (years)", payback),
     }
+    if has_npv:
+        saving, heading = saving_column(shown.to_dict("records"))
+        columns |= {
+            saving: (heading, money),
+            "npv": ("NPV", money),
+            "irr": ("IRR", percent),
+            "payback_years": ("Payback (years)", payback),
+        }
+    else:
+        columns["present_cost"] = "Present cost", money
+        columns["cost_per_kwh_served"] = "Cost per kWh", lambda value: number(value, 3)
     rows = [
         row(
             str(position + 1),
-            f"{plant['count']} {TIMES} {plant['machine']}" + " *" * plant["in_scenario"],
+            plant_name(plant, TIMES) + " *" * plant["in_scenario"] + " †" * plant["falls_short"],
             *(text(plant[key]) for key, (_, text) in columns.items()),
             role="" if position or build_nothing else "chosen",
         )
         for position, plant in zip(shown.index, shown.to_dict("records"), strict=True)
     ]
-    if build_nothing:
+    if build_nothing and has_npv:
         figures = [
             MISSING if key in ("strategy", "irr", "payback_years") else "0" for key in columns
         ]
         rows.insert(0, row("", "Build nothing", *figures, role="chosen"))
     note = "* The scenario's own plant. " * bool(shown["in_scenario"].any())
+    note += "† It leaves load or reserve unmet. " * bool(shown["falls_short"].any())
     if len(shown) < len(candidates):
         note += f"The file size.csv lists all {len(candidates):,} plants."
     header = ["", "Units", *(label for label, _ in columns.values())]
-    return Table(
-        "The plants by NPV", header, rows, note, text_columns=2 + names_strategy, look="dense"
-    )
+    title = f"The plants by {'NPV' if has_npv else 'present cost'}"
+    look = "dense" if len(header) <= _MOST_UNWRAPPED_COLUMNS else "dense wraps"
+    return Table(title, header, rows, note, text_columns=2 + names_strategy, look=look)
 
 
 def risk_opening(risk: Risk, base: Run, charts: Charts) -> Opening:

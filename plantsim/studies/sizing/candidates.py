@@ -9,19 +9,21 @@ from typing import Any
 import numpy as np
 
 from plantsim.accounting.finance.capital import Capital
-from plantsim.common.errors import InputError, suggest
+from plantsim.common.errors import InputError, prefixed, suggest
 from plantsim.common.limits import MAX_CASES, MAX_UNITS
-from plantsim.equipment.device import Device, Size
-from plantsim.equipment.plant import sized_devices
 from plantsim.machines.loading import catalogue_names, load_machine
 from plantsim.readers.checking import check
+from plantsim.scenario.assembly import vary
 from plantsim.scenario.schema import scenario_file
 from plantsim.scenario.study_sections import SizeSection
 from plantsim.simulation.scenario import Scenario
-from plantsim.studies.sizing.search import Candidate, next_candidates
+from plantsim.studies.sizing.device_sizes import device_sizes
+from plantsim.studies.sizing.search import ANY_COUNT, NO_UNITS, Candidate
 
 MOST_UNITS_OF_ANOTHER_MACHINE = 8
 FIRST_COUNTS = 4
+NOTHING = Candidate("nothing", 0, ())
+"""The site as it is."""
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class _Machine:
     rated_kw: float
     table: Mapping[str, Any]
     """Its keys in [[units]]."""
+    place: int
+    """Of the table that it comes from."""
 
 
 class Shortlist:
@@ -37,96 +41,119 @@ class Shortlist:
     def __init__(self, scenario: Scenario, capital: Capital, *, slow: bool) -> None:
         self._scenario, self._capital = scenario, capital
         keys = check(scenario_file(scenario.settings), scenario.settings, scenario.source)
-        self._section = keys.size or SizeSection()
-        own_sizes = {each.size: each.bought for each in scenario.plant.devices}
-        # A device with neither a table nor a price is no part of this study.
-        self._devices = [
-            (kind, size)
-            for kind, size in sized_devices()
-            if size in own_sizes
-            or size.price_key in capital.device_prices
-            or getattr(self._section, size.name, None)
-        ]
+        self.section = keys.size or SizeSection()
+        with prefixed(f"{scenario.source}: "):
+            self._devices = list(device_sizes(scenario, self.section))
+        self.is_whole_site = any(each.stands_alone for each in self._devices)
+        """Whether it sizes more than the units, and the devices that use their heat."""
         self._size = scenario.plant_size
         self.notes: list[str] = []
-        own = self._own_machines()
-        if not own:
-            raise self._error("size starts from a [[units]] table. Add one, with its O&M cost")
-        groups = zip(own, scenario.plant.groups, strict=True)
+        own, groups = self._own_machines(), scenario.plant.groups
+        if not own and (self.section.machines or not self.is_whole_site):
+            raise self._error(
+                "size starts from a [[units]] table that is not existing. Add one, with its O&M "
+                "cost, or price a device in [finance]"
+            )
+        counts = {name: groups[machine.place].count for name, machine in own.items()}
         self.own = Candidate(
-            " + ".join(name for name, group in groups if group.count),
-            len(self._size.unit_kw),
-            tuple(own_sizes.get(size, 0.0) for _, size in self._devices),
+            " + ".join(name for name, count in counts.items() if count) or NO_UNITS,
+            sum(counts.values()),
+            tuple(each.own for each in self._devices),
         )
-        self._machines = self._choose_machines(own, slow)
-        self._sizes = [
-            self._choose_sizes(*device, own)
-            for device, own in zip(self._devices, self.own.sizes, strict=True)
-        ]
+        self._machines = self._choose_machines(own, slow) if own else {}
+        self.coarse = [each.coarse for each in self._devices]
+        self.fine = [each.fine if self.is_whole_site else each.coarse for each in self._devices]
+        self.counts = sorted(set(self.section.counts or ANY_COUNT) - {0})
+        self.notes += [note for each in self._devices for note in each.notes()]
         self._check_prices()
-        if not self._section.counts:
+        for each in self._devices:
+            if each.stands_alone and not each.own:  # lest every plant that has it fail alike
+                vary(scenario, each.overrides(each.coarse[-1]))
+        if not self.is_exhaustive:
+            listed = "and each device's sizes " * self.is_whole_site
             self.notes.append(
-                "The search stops where no neighbouring plant is better. List size.counts to try "
-                "every combination."
+                "The search stops where no neighbouring plant is better. List size.counts "
+                f"{listed}to try every combination."
             )
 
+    @property
+    def is_exhaustive(self) -> bool:
+        is_open = any(each.stands_alone and not each.listed for each in self._devices)
+        return bool(self.section.counts or not self._machines) and not is_open
+
     def first(self) -> list[Candidate]:
-        """Every combination if the counts are listed; if not, the start of a search."""
-        if self._section.counts:
-            counts = sorted(set(self._section.counts) - {0})
-            total = len(self._machines) * len(counts) * math.prod(map(len, self._sizes))
-            if not 1 <= total <= MAX_CASES:
-                raise self._error(f"[size] gives {total:,} plants. List 1 to {MAX_CASES:,}")
-            combinations = product(self._machines, counts, product(*self._sizes))
-            return [Candidate(*each) for each in combinations]
+        """Every combination if all is listed; if not, the start of a search."""
+        listed = self.section.counts
+        plants = [
+            (name, count)
+            for name in self._machines
+            for count in (self.counts if listed else sorted(self._first_counts(name)))
+        ]
+        if self.is_whole_site and (not listed or 0 in listed or not self._machines):
+            plants.append((NO_UNITS, 0))
+        total = len(plants) * (math.prod(map(len, self.coarse)) if self.is_exhaustive else 1)
+        if not 1 <= total <= MAX_CASES:
+            raise self._error(f"[size] gives {total:,} plants. List 1 to {MAX_CASES:,}")
+        if self.is_exhaustive:
+            return [Candidate(*each, sizes) for each in plants for sizes in product(*self.coarse)]
         nearest = tuple(
             sizes[int(np.abs(np.subtract(sizes, own)).argmin())]
-            for sizes, own in zip(self._sizes, self.own.sizes, strict=True)
+            for sizes, own in zip(self.coarse, self.own.sizes, strict=True)
         )
-        found = [
-            Candidate(name, count, nearest)
-            for name in self._machines
-            for count in sorted(self._first_counts(name))
-        ]
-        mixed = self.own.units and self.own.machine not in self._machines
-        return [*found, self.own] if mixed and not self._section.machines else found
+        found = [Candidate(*each, nearest) for each in plants]
+        is_mixed = not self.is_of_one_kind(self.own)
+        return [*found, self.own] if is_mixed and not (self.section.machines or listed) else found
 
-    def further(self, npv: Mapping[Candidate, float | None]) -> list[Candidate]:
-        if self._section.counts:
-            return []
-        one_kind = {key: value for key, value in npv.items() if key.machine in self._machines}
-        return next_candidates(one_kind, self._sizes)
+    def is_of_one_kind(self, candidate: Candidate) -> bool:
+        return candidate.machine in self._machines or candidate.machine == NO_UNITS
 
     @property
     def size_names(self) -> list[str]:
-        return [size.name for _, size in self._devices]
+        return [each.size.name for each in self._devices]
 
     def installed_kw(self, candidate: Candidate) -> float:
         machine = self._machines.get(candidate.machine)
-        return candidate.units * machine.rated_kw if machine else self._size.total_kw
+        if machine or not candidate.units:
+            return candidate.units * machine.rated_kw if machine else 0.0
+        return self._size.total_kw
 
     def overrides(self, candidate: Candidate) -> dict[str, Any]:
         keys: dict[str, Any] = {}
-        if machine := self._machines.get(candidate.machine):
-            keys["units"] = [{**machine.table, "count": candidate.units}]
-        for (kind, _), size, own in zip(
-            self._devices, candidate.sizes, self.own.sizes, strict=True
-        ):
-            if size != own:
-                table = self._scenario.settings.get(kind.table) or {}
-                keys[kind.table] = dict(kind.resized(table, size)) if size else None
-        if candidate.machine in self._section.capital_per_kw:
+        if candidate.machine in self._machines or not candidate.units:
+            keys["units"] = self._unit_tables(candidate)
+        for place, each in enumerate(self._devices):
+            keys |= (
+                each.without_new()
+                if candidate == NOTHING
+                else each.overrides(candidate.sizes[place])
+            )
+        if candidate.machine in self.section.capital_per_kw:
             keys |= {"finance.capital_cost": None, "finance.capital_curve": None}
-            keys["finance.capital_per_kw"] = self._section.capital_per_kw[candidate.machine]
-        elif self._capital.lump_sum is not None:
+            keys["finance.capital_per_kw"] = self.section.capital_per_kw[candidate.machine]
+        elif self._capital.lump_sum is not None and self._size.total_kw:
             share = self.installed_kw(candidate) / self._size.total_kw
             keys["finance.capital_cost"] = self._capital.lump_sum * share
         return keys
 
+    def _unit_tables(self, candidate: Candidate) -> list[dict[str, Any]]:
+        """Failures are drawn by a table's place, so those that exist keep theirs."""
+        machine, given = self._machines.get(candidate.machine), self._scenario.settings["units"]
+        tables = [{**each} if each.get("existing") else {**each, "count": 0} for each in given]
+        if machine:
+            tables[machine.place] = {**machine.table, "count": candidate.units}
+            if not any(each.get("existing") for each in tables):
+                return [tables[machine.place]]
+        return tables
+
     def edge_warnings(self, best: Candidate) -> list[str]:
         lists: list[tuple[str, float, Sequence[float]]] = [
-            ("counts", best.units, self._section.counts or ()),
-            *zip(self.size_names, best.sizes, self._sizes, strict=True),
+            ("counts", best.units, self.section.counts or ()),
+            *zip(
+                self.size_names,
+                best.sizes,
+                self.coarse if self.is_exhaustive else self.fine,
+                strict=True,
+            ),
         ]
         return [
             f"The best plant has the largest of size.{key} that was tried, {value:,g}. "
@@ -148,14 +175,18 @@ class Shortlist:
         own: dict[str, _Machine] = {}
         pairs = zip(self._scenario.plant.groups, self._scenario.settings["units"], strict=True)
         for position, (group, table) in enumerate(pairs):
+            if group.existing:
+                continue
             name = table["machine"] if isinstance(table["machine"], str) else group.name
             name += f" (units.{position})" if name in own else ""
-            own[name] = _Machine(group.machine.rated_kw, table)
+            own[name] = _Machine(group.machine.rated_kw, table, position)
         return own
 
     def _choose_machines(self, own: dict[str, _Machine], slow: bool) -> dict[str, _Machine]:
-        if self._section.machines:
-            chosen = {name: own.get(name) or self._other(name) for name in self._section.machines}
+        if self.section.machines:
+            chosen = {
+                name: own.get(name) or self._other(name, own) for name in self.section.machines
+            }
         elif slow or self._capital.lump_sum is not None:
             chosen = own
             reason = "the strategy is slow" if slow else "finance.capital_cost prices no other"
@@ -165,7 +196,7 @@ class Shortlist:
             )
         else:
             sold = [name for name in catalogue_names() if not name.startswith("reference-")]
-            market = {name: self._other(name) for name in sold if name not in own}
+            market = {name: self._other(name, own) for name in sold if name not in own}
             chosen = own | {
                 name: machine
                 for name, machine in market.items()
@@ -177,53 +208,31 @@ class Shortlist:
                 f"Also tried, with the O&M, start cost and minimum times of the first [[units]] "
                 f"table: {', '.join(others)}."
             )
-        if len(chosen.keys() - self._section.capital_per_kw.keys()) > 1:
+        if len(chosen.keys() - self.section.capital_per_kw.keys()) > 1:
             self.notes.append(
                 "Machines are priced alike, by [finance]. Give each its own price in "
                 "size.capital_per_kw."
             )
         return chosen
 
-    def _other(self, name: str) -> _Machine:
+    def _other(self, name: str, own: Mapping[str, _Machine]) -> _Machine:
         try:
             machine = load_machine(name, base_dir=self._scenario.base_dir)
         except InputError as error:
             raise self._error(f"size.machines: {str(error).rstrip('.')}") from error
-        table = {**self._scenario.settings["units"][0], "machine": name}
+        first = next(iter(own.values()))
+        table = {**first.table, "machine": name}
         table.pop("name", None)
-        return _Machine(machine.rated_kw, table)
-
-    def _choose_sizes(self, kind: type[Device], size: Size, own: float) -> list[float]:
-        """A device with no price of its own stays as it is: a larger one would look free."""
-        listed, usual = (
-            getattr(self._section, size.name, None),
-            kind.usual_sizes(self._scenario.site),
-        )
-        if size.price_key in self._capital.device_prices:
-            sizes = sorted(set(listed or [0.0, own, *(float(f"{each:.2g}") for each in usual)]))
-            if any(sizes) and not own and kind.note_on_adding():
-                self.notes.append(kind.note_on_adding())
-            if not (listed or usual or kind.when_absent):
-                self.notes.append(f"List size.{size.name} to try other sizes of the {kind.title}.")
-            return sizes
-        fix = f"Set finance.{size.price_key}"
-        if listed and set(listed) != {own}:
-            raise self._error(
-                f"size.{size.name} varies the {kind.title}, which has no price. {fix}"
-            )
-        if any(usual):
-            state = "stays as it is" if own else "is not tried"
-            self.notes.append(f"The {kind.title} {state}, as it has no price. {fix}.")
-        return [own]
+        return _Machine(machine.rated_kw, table, first.place)
 
     def _check_prices(self) -> None:
-        for name in self._section.capital_per_kw.keys() - self._machines.keys():
+        for name in self.section.capital_per_kw.keys() - self._machines.keys():
             raise self._error(
                 f"size.capital_per_kw prices '{name}', which is not in size.machines. "
                 + suggest(name, self._machines).rstrip(".")
             )
         lump_sum = self._capital.lump_sum
-        if lump_sum is None or self._machines.keys() <= self._section.capital_per_kw.keys():
+        if lump_sum is None or self._machines.keys() <= self.section.capital_per_kw.keys():
             return
         if not self._size.total_kw:
             raise self._error("finance.capital_cost is for no units. Use finance.capital_per_kw")

@@ -1,10 +1,18 @@
-"""Which plants to simulate next, given the NPV of those so far."""
+"""Which plants to simulate next, given the merit of those so far."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import product
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import combinations, product
+from math import prod
+from typing import Any, NamedTuple
 
 from plantsim.common.limits import MAX_UNITS
+
+# Up to this many combinations of the devices' sizes, the leading plant is given them all.
+FEW_COMBINATIONS = 32
+CONTENDERS = 3
+STRIDES = (4, 2, 1)
+NO_UNITS = "no new units"
+ANY_COUNT = range(1, MAX_UNITS + 1)
 
 
 class Candidate(NamedTuple):
@@ -14,45 +22,129 @@ class Candidate(NamedTuple):
     """Of each device that has a size."""
 
 
+Merits = Mapping[Candidate, Any]
+"""Values that compare, the best being the largest. None for a plant that failed."""
+Sizes = Sequence[Sequence[float]]
+"""For each device, its sizes in rising order."""
+
+
 def next_candidates(
-    npv: Mapping[Candidate, float | None], sizes: Sequence[Sequence[float]]
+    merits: Merits, sizes: Sizes, counts: Sequence[int] = ANY_COUNT
 ) -> list[Candidate]:
     """The first of these moves that leads to a plant not yet tried; none when the search is over.
 
     1. Close in on each machine's best count.
-    2. Give the leading machine every size of device.
-    3. Give the others the leader's devices.
-    4. Give every size of device to the leader with one unit more and less, and to the second.
+    2. Give the leader every size of each device; or of all together, if that makes few plants.
+    3. Move two of the leader's sizes at once, as PV and a battery may pay only together.
+    4. Give the other machines the leader's devices.
+    5. Give every size of each device to the leader with one unit more and less, to the second
+       machine, and to the site with no new units.
     """
-    valued = {candidate: value for candidate, value in npv.items() if value is not None}
-    best_by_machine: dict[str, Candidate] = {}
-    for candidate in sorted(valued, key=lambda each: -valued[each]):
-        best_by_machine.setdefault(candidate.machine, candidate)
-    if not best_by_machine:
+    if not (bests := best_of_each_machine(merits)):
         return []
-    leader, *others = bests = list(best_by_machine.values())
-
-    def with_all_sizes(*plants: Candidate) -> list[Candidate]:
-        return [plant._replace(sizes=each) for plant in plants for each in product(*sizes)]
-
-    beside = [leader._replace(units=leader.units + step) for step in (-1, 1)]
+    leader, *others = bests
+    is_few = prod(map(len, sizes)) <= FEW_COMBINATIONS
+    combined = [leader._replace(sizes=each) for each in product(*sizes)] if is_few else []
+    contenders = bests if is_few else bests[:CONTENDERS]
+    rivals = [*_beside(leader, counts), *others[:1], *(each for each in others if not each.units)]
     moves = (
-        [candidate for best in bests for candidate in _other_counts(best, npv)],
-        with_all_sizes(leader),
-        [leader._replace(machine=other.machine, units=other.units) for other in others],
-        with_all_sizes(*beside, *others[:1]),
+        (each for best in contenders for each in _other_counts(best, merits, counts)),
+        combined or _lines(leader, sizes),
+        _diagonals(leader, sizes, 1),
+        (other._replace(sizes=leader.sizes) for other in others),
+        (each for rival in rivals for each in (rival, *_lines(rival, sizes))),
     )
+    return _first_new(moves, merits)
+
+
+def next_refinements(merits: Merits, ladders: Sizes, counts: Sequence[int]) -> list[Candidate]:
+    """A pattern search along fine sizes, for the two leading machines: long strides, then short."""
+
+    def moves(plant: Candidate, strides: Sequence[int]) -> Iterator[Iterable[Candidate]]:
+        for stride in strides:
+            yield _neighbours(plant, ladders, stride)
+        yield _beside(plant, counts)
+
+    bests = best_of_each_machine(merits)
+    ahead = [
+        *(move for leader in bests[:1] for move in moves(leader, STRIDES)),
+        *(_diagonals(leader, ladders, STRIDES[1]) for leader in bests[:1]),
+        *(move for second in bests[1:2] for move in moves(second, STRIDES[:1])),
+    ]
+    return _first_new(ahead, merits)
+
+
+def next_neighbours(merits: Merits, ladders: Sizes, counts: Sequence[int]) -> list[Candidate]:
+    """The plants one step from the leader."""
+    leaders = best_of_each_machine(merits)[:1]
+    moves = ([*_neighbours(each, ladders, 1), *_beside(each, counts)] for each in leaders)
+    return _first_new(moves, merits)
+
+
+def ranked(merits: Merits) -> list[Candidate]:
+    """Best first, without those that failed."""
+    merit: Callable[[Candidate], Any] = merits.__getitem__
+    return sorted((each for each in merits if merit(each) is not None), key=merit, reverse=True)
+
+
+def best_of_each_machine(merits: Merits) -> list[Candidate]:
+    bests: dict[str, Candidate] = {}
+    for candidate in ranked(merits):
+        bests.setdefault(candidate.machine, candidate)
+    return list(bests.values())
+
+
+def _first_new(
+    moves: Iterable[Iterable[Candidate]], tried: Collection[Candidate]
+) -> list[Candidate]:
     for move in moves:
-        if new := [each for each in move if each not in npv and 1 <= each.units <= MAX_UNITS]:
+        if new := [each for each in dict.fromkeys(move) if each not in tried]:
             return new
     return []
 
 
-def _other_counts(best: Candidate, tried: Mapping[Candidate, object]) -> Iterator[Candidate]:
+def _resized(plant: Candidate, device: int, size: float) -> Candidate:
+    return plant._replace(sizes=(*plant.sizes[:device], size, *plant.sizes[device + 1 :]))
+
+
+def _lines(plant: Candidate, sizes: Sizes) -> Iterator[Candidate]:
+    return (_resized(plant, device, size) for device, own in enumerate(sizes) for size in own)
+
+
+def _steps(values: Sequence[Any], value: float, stride: int) -> list[Any]:
+    """The value `stride` places below and above, or the last that there is."""
+    below, above = (
+        [each for each in values if each < value],
+        [each for each in values if each > value],
+    )
+    return [*below[-stride:][:1], *above[:stride][-1:]]
+
+
+def _neighbours(plant: Candidate, sizes: Sizes, stride: int) -> Iterator[Candidate]:
+    steps = [_steps(own, size, stride) for own, size in zip(sizes, plant.sizes, strict=True)]
+    return _lines(plant, steps)
+
+
+def _diagonals(plant: Candidate, sizes: Sizes, stride: int) -> Iterator[Candidate]:
+    steps = [_steps(own, size, stride) for own, size in zip(sizes, plant.sizes, strict=True)]
+    for one, other in combinations(range(len(sizes)), 2):
+        for first, second in product(steps[one], steps[other]):
+            yield _resized(_resized(plant, one, first), other, second)
+
+
+def _beside(plant: Candidate, counts: Sequence[int]) -> list[Candidate]:
+    return [plant._replace(units=each) for each in _steps(counts, plant.units, 1) if plant.units]
+
+
+def _other_counts(
+    best: Candidate, tried: Collection[Candidate], counts: Sequence[int]
+) -> Iterator[Candidate]:
     """Halfway to the nearest count tried on each side, or a quarter beyond if there is none."""
-    counts = [each.units for each in tried if each._replace(units=best.units) == best]
+    if not best.units:
+        return
+    known = [each.units for each in tried if each._replace(units=best.units) == best]
     reach = max(best.units // 2, 2)
-    below = max((count for count in counts if count < best.units), default=best.units - reach)
-    above = min((count for count in counts if count > best.units), default=best.units + reach)
-    for count in ((below + best.units) // 2, (best.units + above + 1) // 2):
-        yield best._replace(units=min(max(count, 1), MAX_UNITS))
+    below = max((count for count in known if count < best.units), default=best.units - reach)
+    above = min((count for count in known if count > best.units), default=best.units + reach)
+    for wanted in ((below + best.units) // 2, (best.units + above + 1) // 2):
+        yield best._replace(units=min(counts, key=lambda count: abs(count - wanted)))

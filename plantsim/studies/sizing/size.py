@@ -1,7 +1,7 @@
 """The plant with the best NPV."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
@@ -10,9 +10,11 @@ from plantsim.simulation.scenario import Scenario
 from plantsim.studies import cases
 from plantsim.studies.execution.runner import Outcome, Runner
 from plantsim.studies.results import Sizing
+from plantsim.studies.sizing import search
 from plantsim.studies.sizing.candidates import Shortlist
 from plantsim.studies.sizing.search import Candidate
-from plantsim.studies.strategy_choice import best_run, has_strategy, usual_strategies
+from plantsim.studies.sizing.trials import Merit, Trials, appraised
+from plantsim.studies.strategy_choice import has_strategy, usual_strategies
 
 RUNNERS_UP = 5
 FIGURES = (
@@ -23,15 +25,9 @@ FIGURES = (
     "irr",
     "payback_years",
     "co2_avoided_kg",
+    "present_cost",
+    "cost_per_kwh_served",
 )
-
-
-class _Trial(NamedTuple):
-    """The choices are a part of the case, so that a checkpoint tells the two kinds apart."""
-
-    case: cases.Case
-    choices: tuple[str, ...]
-    """The strategies to choose from. With none, the case's own holds."""
 
 
 def size(scenario: Scenario, strategy: Strategy | None, **execution: Any) -> Sizing:
@@ -42,49 +38,51 @@ def size(scenario: Scenario, strategy: Strategy | None, **execution: Any) -> Siz
     is_open = strategy is None and not has_strategy(scenario)
     choices = usual_strategies(scenario) if is_open else ()
 
-    def resolve(candidate: Candidate) -> _Trial:
-        return _Trial(base.varied(shortlist.overrides(candidate)).bare(), choices)
-
-    tried: dict[Candidate, Outcome] = {}
-    waiting = shortlist.first()
-    with Runner(_appraised, **execution) as runner:
-        while waiting:
-            tried.update(zip(waiting, runner.run(waiting, resolve), strict=True))
-            waiting = shortlist.further(
-                {key: each.summary.get("npv") for key, each in tried.items()}
-            )
+    trials = Trials(base, shortlist, choices)
+    with Runner(appraised, **execution) as runner:
+        trials.run(runner)
+    tried = _plants(trials)
     summary = cases.overview(scenario, list(tried.values()))
-    ranked = sorted(tried, key=lambda candidate: _rank(tried[candidate]))
+    merits = trials.merits(tried)
+    ranked = [*search.ranked(merits), *(each for each in tried if merits[each] is None)]
     outcomes = [tried[candidate] for candidate in ranked]
+    build_nothing = _is_nothing_best(trials, outcomes[0])
     cashflows = [outcome.summary.pop("cashflow", None) for outcome in outcomes]
-    plants = [_described(candidate, shortlist) for candidate in ranked]
+    plants = [_described(each, shortlist, merits[each]) for each in ranked]
     leaders = [
-        plant | {key: outcome.summary[key] for key in ("strategy", *FIGURES)}
+        plant
+        | {key: outcome.summary[key] for key in ("strategy", *FIGURES) if key in outcome.summary}
         for plant, outcome in zip(plants[: RUNNERS_UP + 1], outcomes, strict=False)
         if outcome.error is None
     ]
     top = outcomes[0].summary
-    build_nothing = top["npv"] <= 0
     best = shortlist.overrides(ranked[0])
     if is_open:
         best["dispatch.strategy"] = top["strategy"]
     summary |= {
         "strategy": top["strategy"],
         "strategies_tried": list(choices) or [top["strategy"]],
+        "screened": len(trials.screened),
         "build_nothing": build_nothing,
         "best": None if build_nothing else leaders[0],
         "runners_up": leaders[:RUNNERS_UP] if build_nothing else leaders[1:],
-        "notes": [*_strategy_notes(choices), *shortlist.notes, *top["notes"]],
+        "notes": [
+            *_strategy_notes(choices),
+            *shortlist.notes,
+            *_trial_notes(trials),
+            *top["notes"],
+        ],
         "warnings": [
             *top["warnings"],
             *([] if build_nothing else shortlist.edge_warnings(ranked[0])),
-            *cases.failure_warnings(outcomes),
+            *_shortfall_warnings(trials, top),
+            *cases.failure_warnings([*(trials.screened | tried).values()]),
         ],
     }
     return Sizing(
         base.scenario,
         summary,
-        pd.DataFrame(cases.rows(plants, outcomes)),
+        pd.DataFrame(cases.rows(plants, outcomes)).drop(columns="adds_anything"),
         pd.DataFrame(cashflows[0]),
         base.varied(best),
     )
@@ -98,25 +96,50 @@ def _strategy_notes(choices: Sequence[str]) -> Iterator[str]:
         )
 
 
-def _appraised(trial: _Trial) -> Mapping[str, Any]:
-    case, choices = trial
-    run = best_run(case.scenario, choices) if choices else case.run()
-    assert run.appraisal
-    return {**run.summary, "cashflow": run.appraisal.cashflow.to_dict("list")}
+def _plants(trials: Trials) -> dict[Candidate, Outcome]:
+    """Without the site as it is, unless there is nothing else."""
+    tried = trials.tried
+    return {
+        key: each for key, each in tried.items() if each.summary.get("adds_anything", True)
+    } or tried
 
 
-def _rank(outcome: Outcome) -> tuple[float, ...]:
-    """Best NPV first, the cheaper of equals before the dearer, and failures last."""
-    if outcome.error is not None:
-        return (1,)
-    return (0, -round(outcome.summary["npv"], 6), outcome.summary["capital_cost"])
+def _is_nothing_best(trials: Trials, top: Outcome) -> bool:
+    nothing = trials.merit(trials.nothing) if trials.nothing else (0.0, 0.0, 0.0)
+    best = trials.merit(top)
+    return bool(nothing and best and nothing[:2] >= best[:2])
 
 
-def _described(candidate: Candidate, shortlist: Shortlist) -> dict[str, Any]:
+def _trial_notes(trials: Trials) -> Iterator[str]:
+    if trials.screened:
+        yield (
+            f"{len(trials.screened):,} plants were screened on their first year. Only the best of "
+            "them and their neighbours were simulated for the whole life, and are listed."
+        )
+    merits = [each for each in trials.merits(trials.screened | trials.tried).values() if each]
+    if short := sum(each[0] < 0 for each in merits):
+        yield (
+            f"{short:,} of the plants leave over {trials.allowed_kwh:,.0f} kWh of unpriced load or "
+            "of the reserve unmet, and rank behind the rest whatever they cost. To accept more, "
+            "raise size.max_shortfall_fraction."
+        )
+
+
+def _shortfall_warnings(trials: Trials, top: Mapping[str, Any]) -> Iterator[str]:
+    if round(top["shortfall_kwh"] - trials.allowed_kwh, 2) > 0:
+        yield (
+            "No plant meets all the load and the reserve, so the first is the one that lacks "
+            f"least, {top['shortfall_kwh']:,.1f} kWh, whatever it costs. Allow larger plants, or "
+            "set loads.lost_load_per_kwh or size.max_shortfall_fraction."
+        )
+
+
+def _described(candidate: Candidate, shortlist: Shortlist, merit: Merit | None) -> dict[str, Any]:
     return {
         "machine": candidate.machine,
         "count": candidate.units,
         "installed_kw": shortlist.installed_kw(candidate),
         **dict(zip(shortlist.size_names, candidate.sizes, strict=True)),
         "in_scenario": candidate == shortlist.own,
+        "falls_short": bool(merit and merit[0] < 0),
     }
