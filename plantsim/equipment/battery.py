@@ -11,7 +11,7 @@ from plantsim.equipment.device import Device, FadeRate, Site, Size
 from plantsim.network.parts import POWER, Part, Storage
 from plantsim.readers.checking import Amount, Efficiency, Fraction, Number
 
-USUAL_HOURS_OF_MEAN_LOAD = (1, 4)
+USUAL_HOURS_OF_MEAN_LOAD = (1, 4, 12)
 HOURS_TO_FILL = 2
 
 

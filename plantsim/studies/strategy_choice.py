@@ -103,4 +103,5 @@ def shortfall_kwh(run: BilledRun) -> float:
     short_kw = np.sum(
         [flows[name] for name in (*names, "reserve_shortfall_kw") if name in flows], axis=0
     )
-    return round(float(short_kw[~is_islanded(run.trace)].sum()) * network.timeline.step_hours, 3)
+    counts = network.is_off_grid | ~is_islanded(run.trace)
+    return round(float(short_kw[counts].sum()) * network.timeline.step_hours, 3)

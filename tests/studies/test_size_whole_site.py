@@ -19,7 +19,7 @@ OFF_GRID = {"connected": False}
 
 
 def test_it_beats_a_coarse_exhaustive_grid():
-    prices = {"pv_per_kw": 1500, "battery_per_kwh": 150, "heat_pump_per_kw": 150}
+    prices = {"pv_per_kw": 300, "battery_per_kwh": 30, "heat_pump_per_kw": 30, "years": 2}
     site = scenario(
         *LOADS,
         fuel={"price_per_kwh_lhv": 0.07},
@@ -74,7 +74,7 @@ def test_off_grid_no_plant_wins_by_shedding_load_or_missing_the_reserve():
     assert best_count() == 2
     assert best_count(reserve={"load_fraction": 0.1}) == 3
     assert best_count(size={"max_shortfall_fraction": 0.05}) == 1
-    assert best_count(loads={"lost_load_per_kwh": 0.1}) == 1  # 2,190 a year, against a unit
+    assert best_count(loads={"lost_load_per_kwh": 0.5}) == 1  # 10,950 a year, against a unit
     assert best_count(loads={"lost_load_per_kwh": 10}) == 2
 
 

@@ -120,7 +120,7 @@ def npv_by_size(candidates: pd.DataFrame, measure: str, build_nothing: bool) -> 
         "best among those tried."
         + " Building nothing has an NPV of zero." * has_npv
         + " Plants that leave load or reserve unmet are left out."
-        * (len(plants) < candidates[measure].count())
+        * bool(len(plants) < candidates[measure].count())
     )
     return drawing.finished(figure, caption, legend_columns=4)
 

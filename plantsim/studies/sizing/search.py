@@ -11,6 +11,8 @@ from plantsim.common.limits import MAX_UNITS
 FEW_COMBINATIONS = 32
 CONTENDERS = 3
 STRIDES = (4, 2, 1)
+DIAGONAL_STRIDES = ((2, 2), (1, 4), (4, 1))
+LONG_LADDER = 12
 NO_UNITS = "no new units"
 ANY_COUNT = range(1, MAX_UNITS + 1)
 
@@ -35,10 +37,10 @@ def next_candidates(
 
     1. Close in on each machine's best count.
     2. Give the leader every size of each device; or of all together, if that makes few plants.
-    3. Move two of the leader's sizes at once, as PV and a battery may pay only together.
-    4. Give the other machines the leader's devices.
-    5. Give every size of each device to the leader with one unit more and less, to the second
+    3. Give the other machines the leader's devices.
+    4. Give every size of each device to the leader with one unit more and less, to the second
        machine, and to the site with no new units.
+    5. Give the leader every size of each pair of devices: PV and a battery may pay only together.
     """
     if not (bests := best_of_each_machine(merits)):
         return []
@@ -47,12 +49,13 @@ def next_candidates(
     combined = [leader._replace(sizes=each) for each in product(*sizes)] if is_few else []
     contenders = bests if is_few else bests[:CONTENDERS]
     rivals = [*_beside(leader, counts), *others[:1], *(each for each in others if not each.units)]
+    pairs = combinations(range(len(sizes)), 2)
     moves = (
         (each for best in contenders for each in _other_counts(best, merits, counts)),
         combined or _lines(leader, sizes),
-        _diagonals(leader, sizes, 1),
         (other._replace(sizes=leader.sizes) for other in others),
         (each for rival in rivals for each in (rival, *_lines(rival, sizes))),
+        *(_plane(leader, *pair, sizes[pair[0]], sizes[pair[1]]) for pair in pairs),
     )
     return _first_new(moves, merits)
 
@@ -68,17 +71,20 @@ def next_refinements(merits: Merits, ladders: Sizes, counts: Sequence[int]) -> l
     bests = best_of_each_machine(merits)
     ahead = [
         *(move for leader in bests[:1] for move in moves(leader, STRIDES)),
-        *(_diagonals(leader, ladders, STRIDES[1]) for leader in bests[:1]),
+        *(_diagonals(leader, ladders) for leader in bests[:1]),
         *(move for second in bests[1:2] for move in moves(second, STRIDES[:1])),
     ]
     return _first_new(ahead, merits)
 
 
 def next_neighbours(merits: Merits, ladders: Sizes, counts: Sequence[int]) -> list[Candidate]:
-    """The plants one step from the leader."""
-    leaders = best_of_each_machine(merits)[:1]
-    moves = ([*_neighbours(each, ladders, 1), *_beside(each, counts)] for each in leaders)
-    return _first_new(moves, merits)
+    """The plants next to the leader. Each is dear, so a long ladder is taken two at a time."""
+    found = []
+    for leader in best_of_each_machine(merits)[:1]:
+        pairs = zip(ladders, leader.sizes, strict=True)
+        steps = [_steps(own, size, 2 if len(own) > LONG_LADDER else 1) for own, size in pairs]
+        found = [*_lines(leader, steps), *_beside(leader, counts)]
+    return _first_new([found], merits)
 
 
 def ranked(merits: Merits) -> list[Candidate]:
@@ -125,11 +131,22 @@ def _neighbours(plant: Candidate, sizes: Sizes, stride: int) -> Iterator[Candida
     return _lines(plant, steps)
 
 
-def _diagonals(plant: Candidate, sizes: Sizes, stride: int) -> Iterator[Candidate]:
-    steps = [_steps(own, size, stride) for own, size in zip(sizes, plant.sizes, strict=True)]
-    for one, other in combinations(range(len(sizes)), 2):
-        for first, second in product(steps[one], steps[other]):
-            yield _resized(_resized(plant, one, first), other, second)
+def _plane(
+    plant: Candidate, one: int, other: int, ones: Sequence[float], others: Sequence[float]
+) -> Iterator[Candidate]:
+    for first, second in product(ones, others):
+        yield _resized(_resized(plant, one, first), other, second)
+
+
+def _diagonals(plant: Candidate, sizes: Sizes) -> Iterator[Candidate]:
+    """Two of the devices that it has, moved at once, to follow a ridge."""
+    present = [device for device, size in enumerate(plant.sizes) if size]
+    for pair, strides in product(combinations(present, 2), DIAGONAL_STRIDES):
+        ones, others = (
+            _steps(sizes[device], plant.sizes[device], stride)
+            for device, stride in zip(pair, strides, strict=True)
+        )
+        yield from _plane(plant, *pair, ones, others)
 
 
 def _beside(plant: Candidate, counts: Sequence[int]) -> list[Candidate]:
