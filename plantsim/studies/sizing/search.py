@@ -35,7 +35,7 @@ def next_candidates(
 ) -> list[Candidate]:
     """The first of these moves that leads to a plant not yet tried; none when the search is over.
 
-    1. Close in on each machine's best count.
+    1. Close in on each machine's best count: once its devices have changed, only if it contends.
     2. Give the leader every size of each device; or of all together, if that makes few plants.
     3. Give the other machines the leader's devices.
     4. Give every size of each device to the leader with one unit more and less, to the second
@@ -47,7 +47,10 @@ def next_candidates(
     leader, *others = bests
     is_few = prod(map(len, sizes)) <= FEW_COMBINATIONS
     combined = [leader._replace(sizes=each) for each in product(*sizes)] if is_few else []
-    contenders = bests if is_few else bests[:CONTENDERS]
+    start = next(iter(merits)).sizes
+    contenders = [
+        each for rank, each in enumerate(bests) if rank < CONTENDERS or each.sizes == start
+    ]
     rivals = [*_beside(leader, counts), *others[:1], *(each for each in others if not each.units)]
     pairs = combinations(range(len(sizes)), 2)
     moves = (
