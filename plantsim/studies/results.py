@@ -30,10 +30,12 @@ def plant_name(plant: Mapping[Any, Any], times: str) -> str:
     return f"{count} {times} {machine}" if count else machine
 
 
-def saving_column(plants: Sequence[Mapping[Any, Any]]) -> tuple[str, str]:
+def saving_column(
+    plants: Sequence[Mapping[Any, Any]], years_differ: bool = False
+) -> tuple[str, str]:
     """The key and heading of a sizing's savings: as in the headline, unless the years differ."""
     savings = ([each["annual_saving"], each["mean_annual_saving"]] for each in plants)
-    if any(differ_notably(np.array(each)) for each in savings):
+    if years_differ or any(differ_notably(np.array(each)) for each in savings):
         return "mean_annual_saving", "Mean saving a year"
     return "annual_saving", "Saving a year"
 

@@ -22,11 +22,11 @@ class Link(NamedTuple):
 
 
 def hubs(network: Network) -> list[Bus]:
-    """A bus that only converters feed from other buses is left out: its ribbons end at them."""
+    """A bus with only converters from other buses on it is left out: its ribbons end at them."""
     fed = {
         part.bus
         for part in network.parts
-        if not isinstance(part, Storage | Sink)
+        if not isinstance(part, Sink)
         and not (isinstance(part, Converter) and isinstance(part.draws, str))
     }
     return [bus for bus in network.buses if bus.name in {POWER, HEAT, *fed}]
@@ -87,7 +87,7 @@ class _Flows:
             yield Link(f"{part.label} fuel", part.label + LOSSES, loss_kwh, LOSS_COLOUR)
         elif part is None or isinstance(part, Converter):
             energy = "power" if bus.name == POWER else bus.name
-            yield Link(f"{column.label} {energy}", bus.label, kwh, colour)
+            yield Link(f"{column.label.removesuffix(' chiller')} {energy}", bus.label, kwh, colour)
         else:
             yield Link(column.label, bus.label, kwh, colour)
 

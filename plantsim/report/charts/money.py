@@ -100,7 +100,7 @@ def npv_by_size(candidates: pd.DataFrame, measure: str, build_nothing: bool) -> 
     others = plants[plants.duplicated(["machine", "installed_kw"]) | ~plants["machine"].isin(shown)]
     if len(others):
         look = {"color": style.MUTED, "markersize": 3, "zorder": 1.5, "label": "Other plants tried"}
-        axes.plot(others["installed_kw"], others[measure], ".", **look)
+        axes.plot(others["installed_kw"], others[measure], ".", clip_on=False, **look)
     top = plants.iloc[0]
     is_worth_it = not (build_nothing and has_npv)
     axes.plot(

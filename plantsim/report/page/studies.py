@@ -11,6 +11,7 @@ from plantsim.common.formats import (
     TIMES,
     Format,
     Scale,
+    amount,
     column_format,
     counted,
     money,
@@ -28,7 +29,7 @@ from plantsim.simulation.result import Run
 from plantsim.studies.compare import Comparison
 from plantsim.studies.results import PERCENTILES_DEFINED, Risk, Sizing, plant_name, saving_column
 
-_MOST_PLANTS, _MOST_UNWRAPPED_COLUMNS = 10, 10
+_MOST_PLANTS, _MOST_ALIKE, _MOST_SIZE_COLUMNS = 10, 4, 2
 _LEVELS = (10, 50, 90)
 
 
@@ -132,59 +133,82 @@ def sizing_opening(sizing: Sizing, top: Run, charts: Charts) -> Opening:
         else f"Strategy: {summary['strategy']}",
         verdict,
         answer.headlines(top),
-        [charts["npv_by_size"], _plants(sizing, is_open)],
+        [charts["npv_by_size"], _plants(sizing, is_open, top.years_differ)],
         [featured(title, "this plant", top)],
     )
 
 
-def _plants(sizing: Sizing, names_strategy: bool) -> Table:
+def _plants(sizing: Sizing, names_strategy: bool, years_differ: bool) -> Table:
+    """With many devices, their sizes go into the plant's name, to fit the page."""
     candidates, has_npv = sizing.candidates, sizing.measure == "npv"
     build_nothing = sizing.summary["build_nothing"]
     plants = candidates.dropna(subset=sizing.measure).reset_index(drop=True)
-    shown = plants[(plants.index < _MOST_PLANTS) | plants["in_scenario"]]
-    columns: dict[str, tuple[str, Format]] = {
-        **({"strategy": ("Strategy", str)} if names_strategy else {}),
-        "installed_kw": ("Power (kW)", column_format(shown["installed_kw"])),
-        **{
-            size.name: (f"{size.heading} ({size.unit})", column_format(shown[size.name]))
-            for _, size in sized_devices()
-            if size.name in plants and plants[size.name].any()
-        },
-        "capital_cost": ("Capital", money),
-    }
-    if has_npv:
-        saving, heading = saving_column(shown.to_dict("records"))
-        columns |= {
-            saving: (heading, money),
-            "npv": ("NPV", money),
-            "irr": ("IRR", percent),
-            "payback_years": ("Payback (years)", payback),
-        }
-    else:
-        columns["present_cost"] = "Present cost", money
-        columns["cost_per_kwh_served"] = "Cost per kWh", lambda value: number(value, 3)
+    is_leading = plants.index < _MOST_PLANTS
+    if sizing.summary["screened"]:  # the leader's neighbours differ from it only a little
+        is_leading = (plants.index < _MOST_ALIKE) | ~plants["machine"].duplicated().to_numpy()
+    shown = plants[is_leading | plants["in_scenario"]]
+    sizes = [size for _, size in sized_devices() if size.name in shown and shown[size.name].any()]
+    is_wide = len(sizes) > _MOST_SIZE_COLUMNS
+    columns: dict[str, tuple[str, Format]] = (
+        {"strategy": ("Strategy", str)} if names_strategy else {}
+    )
+    if not is_wide:
+        columns["installed_kw"] = "Power (kW)", column_format(shown["installed_kw"])
+        for size in sizes:
+            columns[size.name] = f"{size.heading} ({size.unit})", column_format(shown[size.name])
+    columns |= _money_columns(shown, has_npv, years_differ)
+
+    def names(rank: str, plant: Mapping[Any, Any]) -> list[str]:
+        name = plant_name(plant, TIMES) + " *" * plant["in_scenario"] + " †" * plant["falls_short"]
+        if not is_wide:
+            return [rank, name]
+        own = (each for each in sizes if plant[each.name])
+        devices = (f"{amount(plant[each.name])}\xa0{each.unit} {each.words}" for each in own)
+        return [", ".join([f"{rank}: {name}", *devices])]
+
     rows = [
         row(
-            str(position + 1),
-            plant_name(plant, TIMES) + " *" * plant["in_scenario"] + " †" * plant["falls_short"],
+            *names(str(position + 1), plant),
             *(text(plant[key]) for key, (_, text) in columns.items()),
             role="" if position or build_nothing else "chosen",
         )
         for position, plant in zip(shown.index, shown.to_dict("records"), strict=True)
     ]
+    first = ["Plant"] if is_wide else ["", "Units"]
     if build_nothing and has_npv:
         figures = [
             MISSING if key in ("strategy", "irr", "payback_years") else "0" for key in columns
         ]
-        rows.insert(0, row("", "Build nothing", *figures, role="chosen"))
+        rows.insert(0, row(*first[:-1], "Build nothing", *figures, role="chosen"))
     note = "* The scenario's own plant. " * bool(shown["in_scenario"].any())
     note += "† It leaves load or reserve unmet. " * bool(shown["falls_short"].any())
     if len(shown) < len(candidates):
         note += f"The file size.csv lists all {len(candidates):,} plants."
-    header = ["", "Units", *(label for label, _ in columns.values())]
-    title = f"The plants by {'NPV' if has_npv else 'present cost'}"
-    look = "dense" if len(header) <= _MOST_UNWRAPPED_COLUMNS else "dense wraps"
-    return Table(title, header, rows, note, text_columns=2 + names_strategy, look=look)
+    return Table(
+        f"The plants by {'NPV' if has_npv else 'present cost'}",
+        [*first, *(label for label, _ in columns.values())],
+        rows,
+        note,
+        text_columns=len(first) + names_strategy,
+        look="dense wraps long" if is_wide else "dense",
+    )
+
+
+def _money_columns(
+    plants: pd.DataFrame, has_npv: bool, years_differ: bool
+) -> dict[str, tuple[str, Format]]:
+    columns: dict[str, tuple[str, Format]] = {"capital_cost": ("Capital", money)}
+    if not has_npv:
+        columns["present_cost"] = "Present cost", money
+        columns["cost_per_kwh_served"] = "Cost per kWh", lambda value: number(value, 3)
+        return columns
+    saving, heading = saving_column(plants.to_dict("records"), years_differ)
+    return columns | {
+        saving: (heading, money),
+        "npv": ("NPV", money),
+        "irr": ("IRR", percent),
+        "payback_years": ("Payback (years)", payback),
+    }
 
 
 def risk_opening(risk: Risk, base: Run, charts: Charts) -> Opening:
