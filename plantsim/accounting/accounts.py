@@ -182,7 +182,8 @@ class Accountant:
         self, network: Network, flows: Mapping[str, Floats], units: UnitActivity, burnt: FuelUse
     ) -> dict[str, Floats]:
         fuel, timeline = self.fuel, self.timeline
-        fixed = fuel.fixed_per_month + (fuel.chp_fixed_per_month if units.groups else 0.0)
+        has_meter = any(not group.own_fuel for group in units.groups)
+        fixed = fuel.fixed_per_month + fuel.chp_fixed_per_month * has_meter
         carbon_per_kg = fuel.carbon_price_per_tonne / 1000
         om_per_hour = units.weighted(units.power_kw, "om_per_kwh") + sum(
             part.om_per_kwh * flows[output_name(part)] for part in network.parts if part.om_per_kwh

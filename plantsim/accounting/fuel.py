@@ -27,7 +27,7 @@ class FuelTerms:
     fixed_per_month: float = 0.0
     """Paid with or without the units."""
     chp_fixed_per_month: float = 0.0
-    """Paid only if there are units, as for a second gas meter."""
+    """Paid only if units burn `chp_fuel`, as for a second gas meter."""
     has_boiler_price: bool = False
     is_limited: bool = False
     """Whether `chp_fuel` arrives at a set rate, and is flared if it is not used."""

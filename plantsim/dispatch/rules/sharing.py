@@ -86,9 +86,10 @@ def turn_down(state: State, export_limit_kw: float, converters: bool, with_charg
         for unit in state.units[: 0 if converters else len(state.units)]:
             unit.setpoint_kw = unit.min_kw + search.fraction * (unit.ordered_kw - unit.min_kw)
         settle(state)
-        search = narrowed(
-            search, site.net_export_kw + with_charge * site.charge_kw - export_limit_kw
-        )
+        # An island's units fill the battery, and never leave it the load that they can carry.
+        unfilled_kw = 0.0 if site.grid_up else state.buses[site.power_bus].can_take_kw
+        charge_kw = site.charge_kw - unfilled_kw if with_charge or not site.grid_up else 0.0
+        search = narrowed(search, site.net_export_kw + charge_kw - export_limit_kw)
 
 
 @kernel

@@ -156,7 +156,7 @@ class Island:
             lack_kw -= np.maximum(kind.net_kw(count, kind.most_kw), 0)
             room_kw -= kind.net_kw(count, kind.least_kw)
         if on_gas:
-            lack_kw -= self._from_gas_kw(now, on_gas, lack_kw, charge_kw, room_kw, levels_kwh[0])
+            lack_kw -= self._from_gas_kw(now, on_gas, lack_kw + charge_kw, room_kw, levels_kwh[0])
         for store, level_kwh, (take_kw, give_kw) in zip(
             self.batteries, levels_kwh[1:], limits, strict=True
         ):
@@ -170,21 +170,15 @@ class Island:
         self,
         now: Ints,
         kinds: Sequence[_Kind],
-        lack_kw: Floats,
-        charge_kw: Floats,
+        want_kw: Floats,
         room_kw: Floats,
         held_kwh: Floats,
     ) -> Floats:
-        """Units come before boilers, and charge a battery only with gas that would be flared."""
+        """The units' net power. Boilers burn what the units leave."""
         gas_kw, made_kw = self._supply_kw[now] + held_kwh / self._hours, np.zeros(len(now))
         heat_kw = self._network.bus(HEAT).demand_kw[now]
         for kind in kinds:
-            want_kw, left_kw = lack_kw - made_kw, np.maximum(room_kw - made_kw, 0)
-            flows_kw = kind.on_gas(want_kw, left_kw, gas_kw)
-            if self.batteries:
-                spare_kw = np.maximum(gas_kw - self._holder_kwh / self._hours, 0)
-                charging_kw = kind.on_gas(want_kw + charge_kw, left_kw, spare_kw)
-                flows_kw = np.where(charging_kw[0] > flows_kw[0], charging_kw, flows_kw)
+            flows_kw = kind.on_gas(want_kw - made_kw, np.maximum(room_kw - made_kw, 0), gas_kw)
             made_kw += flows_kw[0]
             gas_kw, heat_kw = gas_kw - flows_kw[1], heat_kw - flows_kw[2]
         for boiler in self._boilers:
