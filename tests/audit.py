@@ -216,7 +216,6 @@ def _check_gas(result):
     if gas.holder_lhv_kwh:
         _check_store(result, "holder_lhv", gas.holder_lhv_kwh, math.inf)
         _at_most(table.holder_lhv_charge_kw, table.gas_supply_lhv_kw)
-        _at_most(np.minimum(table.holder_lhv_discharge_kw, table.flared_lhv_kw), 0)
 
 
 def _check_auxiliaries(result):

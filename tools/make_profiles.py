@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from plantsim import build_scenario
 from plantsim.common.output import write_together
 from plantsim.loads.profile import make_profile
 from plantsim.loads.shapes import wander
@@ -16,7 +17,7 @@ HOURS = pd.date_range(str(YEAR), periods=8760, freq="h", name="time")
 
 # Mean electric kW without the chiller, mean heat kW, and the seed.
 SITES = {"hotel": (200, 200, 1), "hospital": (800, 650, 2)}
-PRICE_SEED, METER_SEED = 3, 4
+PRICE_SEED, METER_SEED, WASTEWATER_SEED, REMOTE_SEED = 3, 4, 5, 6
 ZONE = "America/New_York"
 
 
@@ -70,6 +71,37 @@ def day_ahead_prices(weather: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"price_per_kwh": price.round(4) + 0.0}, index=HOURS)
 
 
+def wastewater(weather: pd.DataFrame) -> pd.DataFrame:
+    """Aeration follows the day's flow, the digesters' heat the season, and their gas the feed."""
+    random, hour = np.random.default_rng(WASTEWATER_SEED), HOURS.hour.to_numpy() + 0.5
+    flow = np.interp(hour, [4, 10, 14, 20], [0.78, 1.15, 1.05, 1.12], period=24)
+    sludge_c = 17 - 5 * np.cos(2 * np.pi * (HOURS.day_of_year.to_numpy() - 40) / 365)
+    feed = np.where(HOURS.day_of_week < 5, 1.03, 0.925)
+    columns = {
+        "electric_kw": 480 * flow * (1 + 0.06 * wander(random, len(HOURS), 48)),
+        "heat_kw": 8 * (36 - sludge_c) + 1.6 * (36 - weather["ambient_c"].to_numpy()).clip(0),
+        "gas_lhv_kw": 520 * feed * (1 + 0.1 * np.tanh(wander(random, len(HOURS), 72))),
+    }
+    return pd.DataFrame(columns, index=HOURS).round(1)
+
+
+def remote_site(weather: pd.DataFrame) -> pd.DataFrame:
+    """A camp that lives as a hotel does, and the output of 100 kW of PV in the same weather."""
+    yearly = {"electric_kwh": 130 * len(HOURS), "heat_kwh": 110 * len(HOURS)}
+    profile = make_profile(
+        "hotel", weather, **yearly, chiller_on_bill=False, year=YEAR, seed=REMOTE_SEED
+    )
+    place = {"latitude_deg": 36.1, "longitude_deg": -79.95, "timezone": "Etc/GMT+5"}
+    array = {
+        "site": {"weather": str(FOLDER / "greensboro_weather.csv"), **place},
+        "loads": {"electric": 0},
+        "pv": {"capacity_kw": 100, "tilt_deg": 30},
+        "grid": {"import_price": 0},
+    }
+    pv_kw = build_scenario(array).plant.series["pv.power"]
+    return profile.loads[["electric_kw", "heat_kw"]].assign(pv_kw=pv_kw).round(1)
+
+
 def meter_export(weather: pd.DataFrame) -> str:
     """A hotel's meter as a US utility exports it: hour-ending kWh on a clock that changes."""
     profile = make_profile(
@@ -86,6 +118,8 @@ def profile_files() -> dict[str, str]:
     tables = {
         "greensboro_weather.csv": weather,
         **{f"{building}.csv": site_loads(building, weather) for building in SITES},
+        "wastewater.csv": wastewater(weather),
+        "remote_site.csv": remote_site(weather),
         "day_ahead_prices.csv": day_ahead_prices(weather),
     }
     return {"meter_export.csv": meter_export(weather)} | {

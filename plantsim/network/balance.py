@@ -22,6 +22,8 @@ from plantsim.network.state import (
 )
 from plantsim.network.unit_curves import gas_for
 
+MOST_WITHDRAWALS = 30  # more than one only on a part-load curve
+
 
 @kernel
 def begin_step(state: State, step: int) -> None:
@@ -132,6 +134,18 @@ def settle(state: State) -> None:
 
 
 @kernel
+def withdraw_unmade_input(state: State) -> None:
+    """Turn down a converter that counted on a boiler or heat pump which then had no supply."""
+    for part in state.parts:
+        for _ in range(MOST_WITHDRAWALS if part.role == SURPLUS else 0):
+            lack_kw = min(state.buses[part.input_bus].lack_kw, part.input_kw)
+            if lack_kw <= ROUNDING_KW:
+                break
+            part.ceiling_kw = part.output_kw * (1 - lack_kw / part.input_kw)
+            settle(state)
+
+
+@kernel
 def _open_buses(site: SiteState, buses: Records, parts: Records, gas_kw: float) -> None:
     """Take in the units and the free sources, and see how far the stores may be drawn on."""
     for bus in buses:
@@ -145,7 +159,9 @@ def _open_buses(site: SiteState, buses: Records, parts: Records, gas_kw: float) 
         bus = buses[part.bus]
         part.output_kw = part.input_kw = 0.0
         if part.role == FREE:
-            part.output_kw = part.order_kw if part.order_kw < part.most_kw else part.most_kw
+            part.output_kw = (
+                cleaned(part.order_kw) if part.order_kw < part.most_kw else part.most_kw
+            )
             bus.lack_kw -= part.output_kw
             bus.withheld_kw += part.most_kw - part.output_kw
         elif part.role == SURPLUS:

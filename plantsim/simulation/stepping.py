@@ -21,7 +21,7 @@ from plantsim.dispatch.reasons import EXPORT_LIMIT, NO_GAS, NO_REASON, NOT_WORTH
 from plantsim.dispatch.rules.goals import follow_rule
 from plantsim.dispatch.rules.island import put_critical_load_first
 from plantsim.dispatch.situation import STATES
-from plantsim.network.balance import begin_step, limit_parts
+from plantsim.network.balance import begin_step, limit_parts, withdraw_unmade_input
 from plantsim.network.columns import IMPORT_ROW, close_step
 from plantsim.network.state import State
 from plantsim.network.unit_curves import fuel_at, heat_at
@@ -72,6 +72,7 @@ def advance(state: State, given: Orders, recording: Recording, first: int, end: 
             if not follow_policy(state, given.policy, import_kw):
                 return step
         recording.departures[step] = apply_orders(state, rule)
+        withdraw_unmade_input(state)
         if rule.kind == ISLAND:
             put_critical_load_first(state)
         elif rule.kind == AS_GIVEN:
