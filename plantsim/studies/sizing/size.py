@@ -59,6 +59,8 @@ def size(scenario: Scenario, strategy: Strategy | None, **execution: Any) -> Siz
     best = shortlist.overrides(ranked[0])
     if is_open:
         best["dispatch.strategy"] = top["strategy"]
+        if "baseline_strategy" in top:  # it was chosen among all the strategies
+            best["dispatch.baseline_strategy"] = top["baseline_strategy"]
     summary |= {
         "strategy": top["strategy"],
         "strategies_tried": list(choices) or [top["strategy"]],
