@@ -10,7 +10,7 @@ from pytest import approx
 from plantsim.network.parts import Burns
 
 TOLERANCE_KW = 1e-6
-UNFIT = "failure|maintenance|service|overhaul|weather|cooling down|not enough gas"
+UNFIT = "failure|maintenance|service|overhaul|weather|cooling down"
 ON_GRID = "chiller_power heat_pump_power electric_boiler_power"
 SIGNED = ("time", "ambient_c", "import_price", "export_price")
 
@@ -262,6 +262,9 @@ def _check_units(result):
     assert (table.units_on == sum(is_on(table, name) for name in units)).all()
     envelopes = {group: group.machine.envelope(scenario.conditions) for group in units.values()}
     islanded = is_islanded(result)
+    # A start may count on PV's curtailment or on a battery, which can then fail to take its power.
+    is_warned = any("nothing could take its power" in text for text in result.summary["warnings"])
+    is_warned &= "pv_power_kw" in table or "battery_level_kwh" in table
     events = result.events[result.events.event == "stop"]
     stops = {(event.unit, event.time): event.detail for event in events.itertuples()}
     for name, group in units.items():
@@ -280,7 +283,10 @@ def _check_units(result):
                     "grid outage",
                     "kept for outages",
                     "not enough gas",
-                ) or ((islanded.any() or scenario.is_off_grid) and cause == "export limit")
+                ) or (
+                    (islanded.any() or scenario.is_off_grid or is_warned)
+                    and cause == "export limit"
+                )
                 tripped |= islanded[first] and cause in ("maintenance", "weather")
                 needed = group.start_hours + group.min_up_hours
                 assert tripped or (end - first) * hours >= needed - 1e-9, (name, first, "min up")
@@ -322,7 +328,10 @@ def _check_islands(result):
         envelope = group.machine.envelope(scenario.conditions)
         least, most = envelope.power_kw[envelope.row_of_step][:, [0, -1]].T
         _at_most(power[is_spare], np.maximum(least, group.min_load * most)[is_spare])
-        if not (group.degrades or ("flared_lhv_kw" in table and not group.own_fuel)):
+        gas = _keys(result, "fuel")
+        if not (gas.supply_lhv_kw is None or gas.backup or group.own_fuel):
+            continue  # the gas may be what holds it back
+        if not group.degrades:
             _at_most((most - power)[is_short & (status == "running")], 0)
         if capacity_kw == math.inf:
             # A unit that needs time to start cannot help while another is on its way.

@@ -155,6 +155,7 @@ def _open_buses(site: SiteState, buses: Records, parts: Records, gas_kw: float) 
     buses[site.heat_bus].lack_kw -= site.chp_heat_kw
     if site.gas_bus != NONE:
         buses[site.gas_bus].lack_kw += gas_kw
+    load_left_kw = buses[site.heat_bus].demand_kw  # for the boilers that serve only the load
     for part in parts:
         bus = buses[part.bus]
         part.output_kw = part.input_kw = 0.0
@@ -166,6 +167,9 @@ def _open_buses(site: SiteState, buses: Records, parts: Records, gas_kw: float) 
             bus.withheld_kw += part.most_kw - part.output_kw
         elif part.role == SURPLUS:
             bus.optional_kw += part.most_kw
+        elif part.serves_load_only:
+            bus.reserve_kw += min(part.most_kw, load_left_kw)
+            load_left_kw = max(load_left_kw - part.most_kw, 0.0)
         elif part.role in (CONVERTER, BACKUP):
             bus.reserve_kw += part.most_kw
     for part in parts:
@@ -185,7 +189,7 @@ def _settle_bus(
     site: SiteState, buses: Records, parts: Records, data: Floats, bus: BusState
 ) -> float:
     """First as ordered, then whatever it takes. Gives the input that converters went without."""
-    shed_kw = 0.0
+    shed_kw, load_left_kw = 0.0, bus.demand_kw
     for attempt in range(2):
         shed_kw = 0.0
         for number in range(bus.first_part, bus.end_part):
@@ -206,6 +210,8 @@ def _settle_bus(
                     wanted_kw = min(wanted_kw, value_at(data, part.most_flow_at, site.step))
             elif (part.role == FREE or part.is_dump) if attempt == 0 else part.role == SURPLUS:
                 continue
+            if part.serves_load_only:
+                most_kw = min(most_kw, part.output_kw + load_left_kw)
             output_kw = min(max(wanted_kw, least_kw), most_kw)
             if part.role != STORE:
                 output_kw = cleaned(output_kw)
@@ -216,6 +222,7 @@ def _settle_bus(
                     output_kw, lacking_kw = _convert(site, buses, data, part, output_kw, soak_kw)
                     shed_kw += lacking_kw
             bus.lack_kw -= sign * (output_kw - part.output_kw)
+            load_left_kw -= part.serves_load_only * (output_kw - part.output_kw)
             drawn_kw = part.auxiliary_per_kw * (output_kw - part.output_kw)
             buses[site.power_bus].lack_kw += drawn_kw
             site.auxiliary_kw += drawn_kw

@@ -71,14 +71,14 @@ def test_a_set_that_serves_little_is_an_alternative_only_if_the_rest_has_a_price
 
 
 def test_size_finds_the_cheapest_plant_that_serves_the_load():
-    plant = site(load=100, size={"counts": [1, 2, 3]})
+    plant = site(load=100, size={"counts": [1, 2, 3], "machines": ["capstone-c65"]})
     study = size(plant, strategy="follow-electric", jobs=1)
     assert not study.summary["build_nothing"]
-    assert study.candidates["count"].tolist() == [2, 3, 1]
+    assert (study.summary["best"]["count"], study.summary["best"]["npv"]) == (2, None)
 
 
 def test_no_command_or_page_shows_a_saving(capsys):
-    plant = site(size={"counts": [1, 2]})
+    plant = site(size={"counts": [1, 2], "machines": ["capstone-c65"]})
     run, compared = simulate(plant), compare(plant, ["follow-electric", "economic"])
     sized, risked = size(plant, jobs=1), risk(plant, samples=3, jobs=1)
     assert risked.summary["present_cost_p10"] < risked.summary["present_cost_p90"]

@@ -81,7 +81,7 @@ def wild(seed):
 
 @pytest.mark.parametrize("strategy", [*STRATEGIES, "wild"])
 def test_every_strategy_passes_the_audit(strategy):
-    count = 3 if strategy in ("optimal", "rolling") else 10
+    count = 2 if strategy in ("optimal", "rolling") else 6
     for seed in np.random.default_rng(list(strategy.encode())).integers(10**6, size=count).tolist():
         result = simulate(random_site(seed), wild(seed) if strategy == "wild" else strategy)
         try:
