@@ -27,7 +27,9 @@ from plantsim.readers.weather.table import (
 _EPW_HEADER = [
     *("year", "month", "day", "hour", "minute", "source flags"),
     *("dry bulb [C]", "dew point [C]", "relative humidity [%]", "pressure"),
-    *("", "", "", "GHI", "DNI", "DHI", "", "", "", "", "", "wind speed"),
+    *("extraterrestrial", "extraterrestrial normal", "infrared", "GHI", "DNI", "DHI"),
+    *("illuminance", "direct illuminance", "diffuse illuminance", "zenith luminance"),
+    *("wind direction", "wind speed"),
 ]
 EPW_COLUMNS = len(_EPW_HEADER)
 _DWD_NAMES = {"t": "temperature [C]", "p": "pressure [hPa]", "RF": "relative humidity [%]"}
