@@ -99,7 +99,7 @@ def _choices(scenario: Scenario, strategies: Sequence[Strategy]) -> list[Strateg
     own = [each if isinstance(each, str) else "economic" for each in strategies]
     if "optimal" in own:
         return ["optimal"]
-    return [*dict.fromkeys([*own, "follow-electric" if scenario.is_off_grid else "off"])]
+    return [*dict.fromkeys(["follow-electric" if scenario.is_off_grid else "off", *own])]
 
 
 class _Dispatched(Baseline):
