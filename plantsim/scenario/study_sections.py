@@ -59,5 +59,7 @@ class RiskSection(Section):
     heat_load: Spread = (-0.15, 0.15)
     cooling_load: Spread = (-0.15, 0.15)
     capital_cost: Spread = (-0.15, 0.15)
+    pv_output: Spread = (-0.1, 0.1)
+    gas_supply: Spread = (-0.2, 0.2)
     price_correlation: Annotated[Number, Field(gt=-1, lt=1)] = 0.0
     weather_years: list[WeatherSpec] = Field(default=[])

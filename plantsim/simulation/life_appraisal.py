@@ -106,7 +106,7 @@ def _short_cuts(scenario: Scenario, finance: Finance, count: int) -> Iterator[st
 
 
 def _chance(scenario: Scenario, finance: Finance, saving: Floats, figure: str) -> Iterator[str]:
-    if not scenario.has_random_events:
+    if not (scenario.has_random_events and saving.any()):
         return
     spread = ""
     if not carried_years(scenario.timeline):

@@ -47,11 +47,12 @@ def test_an_optimiser_sees_fade_in_steps_at_their_mean():
     assert (result.cashflow["saving"][1:] / (0.2 * 600 * 365)).tolist() == approx(expected)
 
 
-def test_risk_moves_the_price_of_devices():
+def test_risk_moves_the_price_and_the_output_of_pv():
     still = dict.fromkeys(["electricity_price", "electric_load"], 0)
     study = risk(site(200, site={"end": "2025-01-03"}, risk=still), samples=2, jobs=1)
     assert dict(zip(study.tornado["input"], study.tornado["swing"], strict=True)) == {
-        "capital_cost": approx(0.3 * 100_000)
+        "capital_cost": approx(0.3 * 100_000),
+        "pv_output": approx(0.2 * worth(0.2 * 600 * 365 * 0.995 ** np.arange(8))),
     }
 
 

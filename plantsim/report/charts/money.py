@@ -126,7 +126,11 @@ def npv_by_size(candidates: pd.DataFrame, measure: str, build_nothing: bool) -> 
 
 
 def input_name(key: str) -> str:
-    return capitalised(key.replace("_", " "))
+    return capitalised(input_words(key))
+
+
+def input_words(key: str) -> str:
+    return key.replace("_", " ").replace("pv ", "PV ")
 
 
 def tornado(table: pd.DataFrame, base: float, key: str) -> Chart | None:

@@ -1,7 +1,7 @@
 """How the page of a study opens where there is no saving, and costs are judged."""
 
 from plantsim.common.formats import Format, counted, money, number
-from plantsim.report.charts.money import input_name
+from plantsim.report.charts.money import input_words
 from plantsim.report.page import answer
 from plantsim.report.page.blocks import Charts, Headline, Opening, Section, Table, row
 from plantsim.report.page.studies import featured, tornado_table
@@ -28,7 +28,7 @@ def risk_opening(risk: Risk, base: Run, charts: Charts) -> Opening:
         f"{low} and {high}."
     )
     if len(tornado) and tornado["swing"].iloc[0] > 0:
-        verdict += f" It depends most on the {input_name(tornado['input'].iloc[0]).lower()}."
+        verdict += f" It depends most on the {input_words(tornado['input'].iloc[0])}."
     spread = Table(
         "The spread",
         ["", "Base case", "P10", "P50", "P90"],

@@ -22,7 +22,7 @@ from plantsim.common.formats import (
 )
 from plantsim.equipment.plant import sized_devices
 from plantsim.report.charts.index import ranked
-from plantsim.report.charts.money import input_name
+from plantsim.report.charts.money import input_name, input_words
 from plantsim.report.page import answer
 from plantsim.report.page.blocks import Charts, Headline, Opening, Row, Section, Table, row
 from plantsim.simulation.result import Run
@@ -221,7 +221,7 @@ def risk_opening(risk: Risk, base: Run, charts: Charts) -> Opening:
         f"and {money(summary['npv_p90'])}."
     )
     if len(risk.tornado) and risk.tornado["swing"].iloc[0] > 0:
-        verdict += f" It depends most on the {input_name(risk.tornado['input'].iloc[0]).lower()}."
+        verdict += f" It depends most on the {input_words(risk.tornado['input'].iloc[0])}."
     return Opening(
         "Risk assessment",
         answer.basis_words(base),

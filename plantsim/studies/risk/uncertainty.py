@@ -1,5 +1,6 @@
 """The uncertain inputs of a risk study: how they are drawn, and how they change a scenario."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -17,6 +18,8 @@ SCALED = (
     "cooling_load",
     "capital_cost",
 )
+SUPPLIES = {"pv_output": r"pv(\.\d+)?\.power", "gas_supply": r"fuel\.supply_lhv_kw"}
+"""Each scales the devices' series whose keys match."""
 
 
 @dataclass(frozen=True)
@@ -41,10 +44,12 @@ class Draw:
                 ),
                 weather_by_year=(0, *map(order.index, self.later_weather)),
             )
-        factor = dict.fromkeys(SCALED, 1.0) | dict(self.factors)
+        factor = dict.fromkeys((*SCALED, *SUPPLIES), 1.0) | dict(self.factors)
         loads, fuel, finance = scenario.loads, scenario.fuel, scenario.finance
         return replace(
             scenario,
+            plant=replace(scenario.plant, series=_scaled(scenario.plant.series, factor)),
+            other_weather=tuple((air, _scaled(own, factor)) for air, own in scenario.other_weather),
             loads=replace(
                 loads,
                 electric_kw=loads.electric_kw * factor["electric_load"],
@@ -62,6 +67,17 @@ class Draw:
         )
 
 
+def _scaled(series: Mapping[str, Floats], factor: Mapping[str, float]) -> dict[str, Floats]:
+    scaled = dict(series)
+    for name in SUPPLIES:
+        scaled |= {key: factor[name] * series[key] for key in _keys_of(name, series)}
+    return scaled
+
+
+def _keys_of(supply: str, series: Mapping[str, Floats]) -> list[str]:
+    return [key for key in series if re.fullmatch(SUPPLIES[supply], key)]
+
+
 def spreads(section: RiskSection, scenario: Scenario) -> dict[str, tuple[float, float]]:
     """The inputs that vary and that the scenario has."""
     loads = scenario.loads
@@ -71,10 +87,11 @@ def spreads(section: RiskSection, scenario: Scenario) -> dict[str, tuple[float, 
         "electric_load": loads.electric_kw.any(),
         "heat_load": loads.heat_kw.any(),
         "cooling_load": loads.cooling_kw.any(),
+        **{name: bool(_keys_of(name, scenario.plant.series)) for name in SUPPLIES},
     }
     return {
         name: getattr(section, name)
-        for name in SCALED
+        for name in (*SCALED, *SUPPLIES)
         if any(getattr(section, name)) and present.get(name, True)
     }
 
@@ -120,6 +137,9 @@ def monte_carlo_draws(
     seeds = generator.integers(2**31, size=samples)
     bands = generator.random((later_years, samples)).argsort()
     later = ((bands + generator.random(bands.shape)) / samples * weather_years).astype(int)
+    for number, name in enumerate(SUPPLIES):  # on streams of their own, to leave the others be
+        own = np.random.default_rng((seed, number + 1))
+        quantiles[name] = (own.permutation(samples) + own.random(samples)) / samples
     factors = {name: 1 + triangular(quantiles[name], *ends) for name, ends in ranges.items()}
     return [
         Draw(
