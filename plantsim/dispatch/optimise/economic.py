@@ -10,7 +10,7 @@ from plantsim.dispatch.optimise.commitments import Commitments
 from plantsim.dispatch.optimise.dynamic_programme import CostToGo, cost_to_go
 from plantsim.dispatch.optimise.policies import base_policy, valued_policy
 from plantsim.dispatch.optimise.problem import Problem
-from plantsim.dispatch.optimise.rehearsal import Rehearser
+from plantsim.dispatch.optimise.rehearsal import Rehearsal, Rehearser
 from plantsim.dispatch.optimise.resolution import Resolution
 from plantsim.dispatch.optimise.running_totals import RunningTotals
 from plantsim.dispatch.policy.choice import NEVER
@@ -28,8 +28,8 @@ from plantsim.network.state import NONE
 
 # A share of the dearest price: just enough that a surplus is stored rather than dumped.
 STORED_SHARE = 1e-7
-# So small a share of the cost to go that only the penalty on unserved load counts.
-LOOKAHEAD_SHARE = 0.01
+# The cost to go is scaled down, so that little but unserved load counts, at this much.
+LOOKAHEAD_OVER_PRICE, MOST_LOOKAHEAD_SHARE = 300, 0.2
 CHEAP_PERCENT = 10
 ROUNDING = 1e-6
 
@@ -49,12 +49,12 @@ class Foresight(NamedTuple):
             return None
         problem, rehearse = Problem.of(inputs), rehearser(inputs)
         found, tried = cls(problem.charges.rate_per_kw), rehearse(Economic(inputs, None))
-        if network.needs_plant and (penalty := problem.penalty(tried.unserved_kw).sum()):
+        if network.needs_plant and (lost := _lost(problem, tried)):
             resolution = Resolution.of(problem)
             free = problem.with_rates(0 * found.rate_per_kw)
             ahead = found._replace(lookahead=(resolution, cost_to_go(free, resolution)))
             other = rehearse(Economic(inputs, ahead))
-            if problem.penalty(other.unserved_kw).sum() < (1 - ROUNDING) * penalty:
+            if _lost(problem, other) < (1 - ROUNDING) * lost:
                 found, tried = ahead, other
         if not problem.charges:
             return found
@@ -82,26 +82,34 @@ class Economic(Controller):
         start_cost = problem.full_start_cost / spread
         if foresight and foresight.lookahead:
             resolution, future = foresight.lookahead
+            worth = LOOKAHEAD_OVER_PRICE * problem.fixed.dearest_price
+            share = min(worth / problem.fixed.unserved_price.min(), MOST_LOOKAHEAD_SHARE)
             future = future._replace(
-                values=LOOKAHEAD_SHARE * future.values,
+                values=np.float32(share) * future.values,
                 start_cost=start_cost[:: resolution.interval_steps].copy(),
-                start_up_loss=LOOKAHEAD_SHARE * future.start_up_loss,
+                start_up_loss=share * future.start_up_loss,
             )
             policy = valued_policy(problem, resolution, meter, future)
         else:
             policy = base_policy(problem, Commitments.of(problem), meter)._replace(
-                start_cost=start_cost,
-                level_kwh=np.array([[store.capacity_kwh for store in problem.stores]], dtype=float),
+                start_cost=start_cost
             )
-            for block in policy.model.blocks:
-                if block["store"] != NONE:
-                    block["level_price"] = _stored_value(problem, problem.stores[block["store"]])
+        full_kwh = np.array([[store.capacity_kwh for store in problem.stores]], dtype=float)
+        for number, block in enumerate(policy.model.blocks):
+            if block["store"] != NONE and number != policy.course["swept"][0]:
+                block["level_price"] = _stored_value(problem, problem.stores[block["store"]])
         self._totals = RunningTotals(problem) if inputs.tariff.prices_follow_totals else None
         prices = self._totals.prices if self._totals else problem.prices
-        self._orders = orders(BY_POLICY, policy._replace(prices=prices))
+        self._orders = orders(BY_POLICY, policy._replace(prices=prices, level_kwh=full_kwh))
 
     def steer(self, now: Moment) -> tuple[Orders, int]:
         return self._orders, self._totals.update(now) if self._totals else NEVER
+
+
+def _lost(problem: Problem, rehearsal: Rehearsal) -> float:
+    """What goes unserved, and any reserve that is lacking, at the planner's prices."""
+    prices = np.append(problem.fixed.unserved_price, problem.fixed.reserve_price)
+    return float(prices @ rehearsal.unserved_kw.sum(axis=1))
 
 
 def _stored_value(problem: Problem, store: Storage) -> float:

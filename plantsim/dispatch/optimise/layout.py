@@ -28,9 +28,9 @@ def whole_curves(network: Network) -> list[Piece]:
 
 
 def stores_of(network: Network) -> list[Storage]:
-    """The dynamic programme values the levels of the first, so one of heat comes first."""
+    """The dynamic programme values the levels of the first: electricity before heat."""
     stores = [each for each in network.active_parts if isinstance(each, Storage) and each.most_kw]
-    return sorted(stores, key=lambda store: store.bus != HEAT)
+    return sorted(stores, key=lambda store: (store.bus != POWER, store.bus != HEAT))
 
 
 def reach_kw(store: Storage, step_hours: float) -> float:

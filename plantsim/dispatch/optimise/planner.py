@@ -94,7 +94,9 @@ class Planner:
             yield from self._stores_in_turn()
         if fits_whole:
             yield from self._whole_run(self._best)
-            yield self._proposed(self._resolved(self._improved_on_windows(self._best)), WINDOWS)
+            for shift in (0.0, 0.5):
+                plan = self._improved_on_windows(self._best, shift)
+                yield self._proposed(self._resolved(plan), WINDOWS)
 
     def controller(self, plan: Plan, inputs: DispatchInputs) -> Optimal:
         search, resolution = self._search, self._resolution
@@ -236,18 +238,21 @@ class Planner:
         if solution.values is not None:
             yield self._proposed(programme.plan(solution.values), WHOLE)
 
-    def _improved_on_windows(self, plan: Plan) -> Plan:
-        """Free each window's units in turn, between margins in which they stay as they are."""
+    def _improved_on_windows(self, plan: Plan, shift: float = 0.0) -> Plan:
+        """Free each window's units in turn, between margins in which they stay as they are.
+
+        `shift` moves the windows back by a share of their length.
+        """
         charges, plan = self.problem.charges, plan[:]
         problem = self.problem.with_peaks(charges.peaks_paid_kw(plan.import_kw))
         margin = problem.steps_in(
             max(max(g.hold_hours, g.rest_hours) for g in problem.groups) if problem.groups else 0.0
         )
         length = max(WINDOW_STEPS, 3 * margin)
-        for first in range(0, problem.steps, length):
+        for first in range(-int(shift * length), problem.steps, length):
             part = slice(max(first - margin, 0), min(first + length + margin, problem.steps))
             window, old, ends = problem.take(part), plan[part], self._boundaries(plan, part)
-            free = slice(first - part.start, first + length - part.start)
+            free = slice(max(first, 0) - part.start, first + length - part.start)
             fewest, most = old.counts.copy(), old.counts.copy()
             fewest[free], most[free] = 0, window.available[free]
             if self._seconds_left > 0:
