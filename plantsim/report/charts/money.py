@@ -178,7 +178,7 @@ def distribution(samples: pd.DataFrame, summary: Mapping[str, Any], key: str) ->
     width = max(width, 1e-3 * np.abs(values).max(), 1.0)
     bins, counts = np.unique(np.floor(values / width), return_counts=True)
     sides = [(bins < 0, style.LOSS, "Loss"), (bins >= 0, style.GAIN, "Gain")]
-    for chosen, colour, label in sides if key == "npv" else [(counts > 0, style.MUTED, "Draws")]:
+    for chosen, colour, label in sides if key == "npv" else [(counts > 0, "#bbbbbb", "Draws")]:
         if chosen.any():
             centres, shares = (bins[chosen] + 0.5) * width, 100 * counts[chosen] / len(values)
             drawing.bars(axes, centres, 0, shares, width=0.92 * width, color=colour, label=label)

@@ -23,7 +23,10 @@ from plantsim.simulation.result import Run
 
 _MOST_KINDS_NAMED = 3
 _LEAST_MONEY = 0.005
-_EXISTING = " (existing)"
+NO_SAVING = (
+    "There is no saving to show, since too little of the load would be served without the plant. "
+    "To get one, add the alternative, such as diesel sets, with existing = true."
+)
 
 
 def run_opening(run: Run) -> Opening:
@@ -63,20 +66,25 @@ def saving_period_words(run: Run) -> str:
 
 
 def plant_words(plant: Plant) -> str:
-    groups = [group for group in plant.groups if group.count]
-    if not groups:
-        units = "No CHP units"
-    else:
-        names = " and ".join(f"{g.count} {TIMES} {g.name}{_EXISTING * g.existing}" for g in groups)
+    groups = [group for group in plant.groups if group.count and not group.existing]
+    parts = [each.size_words for each in plant.devices if each.size_words and not each.existing]
+    if groups:
+        names = " and ".join(f"{group.count} {TIMES} {group.name}" for group in groups)
         if len(groups) > _MOST_KINDS_NAMED:
-            names = f"{len(plant.unit_kw)} units of {len(groups)} kinds"
-        units = f"{names} ({amount(sum(plant.unit_kw))} kW)"
-    parts = [
-        each.size_words + _EXISTING * each.existing for each in plant.devices if each.size_words
-    ]
-    if parts and not groups:
-        return _listed(parts, "and")
-    return units + (f" with {_listed(parts, 'and')}" if parts else "")
+            names = f"{sum(group.count for group in groups)} units of {len(groups)} kinds"
+        kw = sum(group.count * group.machine.rated_kw for group in groups)
+        words = f"{names} ({amount(kw)} kW)" + (f" with {_listed(parts, 'and')}" if parts else "")
+    else:
+        words = _listed(parts, "and") if parts else "No CHP units"
+    if existing := _existing(plant):
+        words = words if groups or parts else "Nothing new"
+        return f"{words}, beside the existing {_listed(existing, 'and')}"
+    return words
+
+
+def _existing(plant: Plant) -> list[str]:
+    units = [f"{g.count} {TIMES} {g.name}" for g in plant.groups if g.existing and g.count]
+    return units + [each.size_words or each.title for each in plant.devices if each.existing]
 
 
 def outcome_words(run: Run) -> str:
@@ -110,10 +118,7 @@ def _cost_words(run: Run) -> str:
             f" With the investment of {money(summary['capital_cost'])}, its present cost over "
             f"{counted(finance.years, 'year')} is {money(summary['present_cost'])}."
         )
-    return (
-        f"{words} There is no saving to show, since too little of the load would be served without "
-        "the plant. To get one, add the alternative, such as diesel sets, with existing = true."
-    )
+    return f"{words} {NO_SAVING}"
 
 
 def _cost_headlines(run: Run) -> list[Headline]:
@@ -216,7 +221,10 @@ def against_baseline(run: Run) -> Table:
     baseline = summary["baseline_cost"] or 0.0
     rows.append(("Operating cost", baseline, summary["operating_cost"], "total"))
     digits = 2 if max(abs(value) for each in rows for value in each[1:3]) < 1000 else 0
-    lines = [*(_compared(*each, digits=digits) for each in rows), *_physical_rows(summary)]
+    lines = [
+        *(_compared(*each, digits=digits) for each in rows),
+        *_physical_rows(summary, run.scenario.is_off_grid),
+    ]
     duration = duration_words(run.scenario.timeline)
     currency = "Money is in the currency of the scenario's prices."
     if not run.has_saving:
@@ -232,8 +240,7 @@ def against_baseline(run: Run) -> Table:
 
 def _baseline_words(run: Run) -> str:
     plant = run.scenario.plant
-    kept = [f"{g.count} {TIMES} {g.name}" for g in plant.groups if g.existing and g.count]
-    kept += [each.size_words or each.title for each in plant.devices if each.existing]
+    kept = _existing(plant)
     if not kept:
         new = (each.title for each in plant.devices if each.is_new)
         lacking = _listed([*dict.fromkeys(["CHP units", *new])], "or")
@@ -253,9 +260,9 @@ def _compared(label: str, theirs: float, ours: float, role: str = "", *, digits:
     return row(label, *(number(each, digits) for each in (theirs, ours, theirs - ours)), role=role)
 
 
-def _physical_rows(summary: Mapping[str, Any]) -> list[Row]:
+def _physical_rows(summary: Mapping[str, Any], is_off_grid: bool) -> list[Row]:
     mass = Scale.mass(max(summary["co2_kg"], summary["baseline_co2_kg"]))
-    where = "on site" if summary["co2_avoided_kg"] is None else "of site and grid"
+    where = "on site" if is_off_grid or summary["co2_avoided_kg"] is None else "of site and grid"
     rows = []
     for label, key, scale in (
         ("Peak import", "peak_import_kw", Scale("kW", 1)),
@@ -264,7 +271,7 @@ def _physical_rows(summary: Mapping[str, Any]) -> list[Row]:
         ("Unserved demand", "unserved_kwh", Scale("kWh", 1)),
     ):
         pair = summary[f"baseline_{key}"], summary[key]
-        if None not in pair and any(pair):
+        if None not in pair and (pair[1] or (pair[0] and summary["saving"] is not None)):
             theirs, ours = (each / scale.size for each in pair)
             digits = 0 if max(abs(theirs), abs(ours)) >= 100 else 1
             rows.append(_compared(f"{label} ({scale.unit})", theirs, ours, digits=digits))

@@ -39,7 +39,7 @@ def risk_opening(risk: Risk, base: Run, charts: Charts) -> Opening:
     return Opening(
         "Risk assessment",
         answer.basis_words(base),
-        verdict,
+        f"{verdict} {answer.NO_SAVING}",
         [
             Headline(f"{label}, P50", middle, detail=f"{low} to {high} in eight draws of ten")
             for label, (_, low, middle, high) in texts.items()

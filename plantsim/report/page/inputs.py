@@ -172,7 +172,10 @@ def _finance(finance: Finance) -> Iterator[tuple[str, str]]:
         (finance.overhaul_every_run_hours, "an overhaul every {} run hours"),
     )
     if prices := finance.capital.device_prices:
-        yield "Prices of devices", "; ".join(f"{key} {significant(x)}" for key, x in prices.items())
+        yield (
+            "Prices of devices",
+            "; ".join(f"{key.replace('_', ' ')} {significant(x)}" for key, x in prices.items()),
+        )
     yield "Fixed O&M and overhauls", "; ".join(_filled(upkeep)) or "none"
     yield "Escalation a year", "; ".join(rises) or "none"
     tax = f"{percent(finance.tax_rate)}, with {finance.depreciation} depreciation"

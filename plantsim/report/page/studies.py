@@ -190,7 +190,7 @@ def _plants(sizing: Sizing, names_strategy: bool, years_differ: bool) -> Table:
         rows,
         note,
         text_columns=len(first) + names_strategy,
-        look="dense wraps long" if is_wide else "dense",
+        look="dense wraps wide" if is_wide else "dense",
     )
 
 

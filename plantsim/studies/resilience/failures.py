@@ -13,7 +13,7 @@ from plantsim.common.arrays import Bools, Floats, Ints
 from plantsim.studies.resilience.starts import Unit
 
 
-def chances_at_start(units: Sequence[Unit], starts: Ints) -> Floats:
+def _chances_at_start(units: Sequence[Unit], starts: Ints) -> Floats:
     """(units, starts): that a unit is under repair, or is standing and will not start."""
     rows = []
     for unit in units:
@@ -21,6 +21,14 @@ def chances_at_start(units: Sequence[Unit], starts: Ints) -> Floats:
         available = up_hours / (up_hours + group.mean_repair_hours) if up_hours else 1.0
         rows.append(1 - available * (1 - group.start_failure_chance * ~unit.is_on[starts]))
     return np.reshape(rows, (len(units), len(starts)))
+
+
+def chances_of_failing(units: Sequence[Unit], starts: Ints, hours: float) -> Floats:
+    """(units, starts): that a unit is down at some time in an outage."""
+    up_hours = np.array([unit.group.mean_hours_between_failures or np.inf for unit in units])
+    return np.asarray(
+        1 - (1 - _chances_at_start(units, starts)) * np.exp(-hours / up_hours[:, None])
+    )
 
 
 class Failures:
@@ -41,8 +49,8 @@ class Failures:
             for g in groups
         ]
         self._up, self._repair, self._restart = np.transpose(hours) / step_hours
-        at_start = chances_at_start(units, starts)
-        fails = 1 - (1 - at_start) * np.exp(-steps / self._up[:, None])
+        at_start = _chances_at_start(units, starts)
+        fails = chances_of_failing(units, starts, steps * step_hours)
         any_so_far = 1 - np.cumprod(1 - fails, axis=0)
         self.chance: Floats = any_so_far[-1]
         """That an outage has a failure at all."""
@@ -69,4 +77,5 @@ class Failures:
         return self._back_at > step
 
     def keep(self, outages: Bools) -> None:
-        self._fails_at, self._back_at = self._fails_at[:, outages], self._back_at[:, outages]
+        self._fails_at = self._fails_at.compress(outages, axis=1)
+        self._back_at = self._back_at.compress(outages, axis=1)

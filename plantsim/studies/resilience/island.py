@@ -1,8 +1,8 @@
 """Many outages stepped through side by side. docs/resilience.md gives the rules."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,13 +17,12 @@ from plantsim.studies.resilience.starts import Unit, islanding_units, levels_kwh
 TOLERANCE_KW = 1e-6
 
 
-@dataclass(frozen=True)
-class _Kind:
+class _Kind(NamedTuple):
     """What the units of one kind can do in a step, in each outage. Powers are a unit's own."""
 
     unit: Unit
     rows: Ints
-    count: Ints
+    able: Ints
     """Of those that can run in the step."""
     share: Floats
     """Their mean share of the step, which is under 1 during a start."""
@@ -45,27 +44,35 @@ class _Kind:
     def fitting(self, room_kw: Floats) -> Ints:
         """How many can run, if their minimum powers must find a use."""
         fit = (room_kw + TOLERANCE_KW) / np.maximum(self.net_kw(1, self.least_kw), 1e-12)
-        return np.minimum(self.count, fit).astype(np.intp)
+        return np.minimum(self.able, fit).astype(np.intp)
+
+    def _only(self, outages: Ints) -> "_Kind":
+        figures = (each[outages] for each in (self.share, self.most_kw, self.fuel_factor))
+        return _Kind(self.unit, self.rows[outages], self.able[outages], *figures)
 
     def on_gas(self, want_kw: Floats, room_kw: Floats, gas_kw: Floats) -> Floats:
         """Rows of net power, fuel and heat, for the fewest units that come nearest `want_kw`."""
         tables, best = self.unit.envelope, np.zeros((3, len(want_kw)))
         fitting = self.fitting(room_kw)
         for count in range(1, fitting.max(initial=0) + 1):
-            running = np.maximum(count * self.share, 1e-12)
-            each_gas_kw = (gas_kw + 1e-9) / running / self.fuel_factor
+            # Reading the curves takes most of the time, so it is done only where it can help.
+            at = np.flatnonzero((count <= fitting) & (best[0] < want_kw - TOLERANCE_KW))
+            kind = self._only(at)
+            running, rows = count * kind.share, kind.rows
+            each_gas_kw = (gas_kw[at] + 1e-9) / running / kind.fuel_factor
+            power_kw = kind.each_kw(count, want_kw[at])
+            fed = np.flatnonzero(each_gas_kw < tables.fuel_lhv_kw[rows, -1])
             (fed_kw,) = between_rows(
-                each_gas_kw, tables.fuel_lhv_kw, tables.power_kw, rows=self.rows
+                each_gas_kw[fed], tables.fuel_lhv_kw, tables.power_kw, rows=rows[fed]
             )
-            power_kw = np.minimum(self.each_kw(count, want_kw), fed_kw)
+            power_kw[fed] = np.minimum(power_kw[fed], fed_kw)
             fuel_kw, heat_kw = between_rows(
-                power_kw, tables.power_kw, tables.fuel_lhv_kw, tables.heat_kw, rows=self.rows
+                power_kw, tables.power_kw, tables.fuel_lhv_kw, tables.heat_kw, rows=rows
             )
-            net_kw = self.net_kw(count, power_kw)
-            can_run = (count <= fitting) & (each_gas_kw >= tables.fuel_lhv_kw[self.rows, 0])
-            is_better = can_run & (best[0] < np.minimum(want_kw, net_kw) - TOLERANCE_KW)
-            found = [net_kw, running * fuel_kw * self.fuel_factor, running * heat_kw]
-            best = np.where(is_better, found, best)
+            net_kw = kind.net_kw(count, power_kw)
+            is_better = (each_gas_kw >= tables.fuel_lhv_kw[rows, 0]) & (net_kw > best[0, at])
+            found = np.array([net_kw, running * fuel_kw * kind.fuel_factor, running * heat_kw])
+            best[:, at[is_better]] = found[:, is_better]
         return best
 
 
@@ -88,6 +95,7 @@ class Island:
         self._supply_kw = nothing + sum(p.most_kw for p in on_gas if isinstance(p, Source))
         self._boilers = [p for p in parts if isinstance(p, Converter) and p.draws == GAS]
         loads = run.scenario.loads
+        self._critical_kw = loads.critical_kw
         self._lack_kw = loads.critical_kw - network.free_power_kw
         banks = [part.most_kw for part in network.parts if is_dump(part)]
         self._room_kw = loads.electric_kw + (sum(banks) if banks else np.inf)
@@ -148,6 +156,8 @@ class Island:
             limits.append(np.clip([take_kw, give_kw], 0, store.most_kw))
         charge_kw = sum((take_kw for take_kw, _ in limits), np.zeros(len(now)))
         room_kw, on_gas = self._room_kw[now] + charge_kw, []
+        if self.batteries:
+            charge_kw = np.clip(self._staged_kw(now, kinds) - lack_kw, 0, charge_kw)
         for kind in kinds:
             if self._is_gas_short and self._network.draws_gas(kind.unit.group):
                 on_gas.append(kind)
@@ -157,6 +167,7 @@ class Island:
             room_kw -= kind.net_kw(count, kind.least_kw)
         if on_gas:
             lack_kw -= self._from_gas_kw(now, on_gas, lack_kw + charge_kw, room_kw, levels_kwh[0])
+        lack_kw = np.maximum(lack_kw, -charge_kw)
         for store, level_kwh, (take_kw, give_kw) in zip(
             self.batteries, levels_kwh[1:], limits, strict=True
         ):
@@ -165,6 +176,15 @@ class Island:
             level_kwh -= flow_kw * factor * hours
             lack_kw -= flow_kw
         return lack_kw
+
+    def _staged_kw(self, now: Ints, kinds: Sequence[_Kind]) -> Floats:
+        """The power of the units that the critical load needs. None runs only to charge."""
+        staged_kw = np.zeros(len(now))
+        for kind in kinds:
+            each_kw = np.maximum(kind.net_kw(1, kind.most_kw), 1e-12)
+            needed = np.ceil((self._critical_kw[now] - staged_kw - TOLERANCE_KW) / each_kw)
+            staged_kw += np.clip(needed, 0, kind.able) * each_kw
+        return staged_kw
 
     def _from_gas_kw(
         self,

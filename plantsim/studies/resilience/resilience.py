@@ -1,5 +1,6 @@
 """An outage from each hour of a run: the hours that are carried, and the chance of lasting."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -13,13 +14,14 @@ from plantsim.simulation.life import carried_years
 from plantsim.simulation.scenario import Scenario
 from plantsim.simulation.service_queue import LONGEST_WAIT_FOR_GRID_HOURS
 from plantsim.simulation.summary import BilledRun
-from plantsim.studies.resilience.failures import Failures, chances_at_start
+from plantsim.studies.resilience.failures import Failures, chances_of_failing
 from plantsim.studies.resilience.island import Island
 
 DURATIONS_HOURS = (4, 24, 72)
 LONGEST_HOURS = LONGEST_WAIT_FOR_GRID_HOURS  # after which services would go on
-# For each duration, times the units: enough for the mean chance to settle within about 0.001.
+STANDARD_ERROR, LEAST_DRAWS = 0.001, 3
 UNIT_DRAWS = 400_000
+"""The most draws for a duration, times the units."""
 _STREAM = 2  # after those of the units and the grid
 
 
@@ -71,9 +73,13 @@ def _chance(
     steps = timeline.steps_in(hours)
     chance = (carried >= steps).astype(float)
     lasting = np.flatnonzero(chance)
-    if not (len(lasting) and chances_at_start(units, starts).any()):
+    fails = 1 - np.prod(1 - chances_of_failing(units, starts, hours), axis=0)
+    if not fails[lasting].any():
         return chance
-    each = max(round(UNIT_DRAWS * min(timeline.step_hours, 1) / len(units) / len(starts)), 1)
+    # The mean's standard error is at most P(a unit fails) / (2 sqrt(draws)).
+    wanted = max((fails.max() / 2 / STANDARD_ERROR) ** 2, LEAST_DRAWS * len(starts))
+    affordable = UNIT_DRAWS * min(timeline.step_hours, 1) / len(units)
+    each = math.ceil(min(wanted, affordable) / len(starts))
     drawn = np.repeat(starts[lasting], each)
     failures = Failures(units, drawn, steps, timeline.step_hours, random)
     is_shed = island.steps_carried(drawn, steps, failures) < steps
