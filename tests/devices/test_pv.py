@@ -114,7 +114,7 @@ def test_each_weather_year_of_a_risk_study_has_its_own_sun(weather):
         site={"weather": weather, **PLACE},
         pv={"capacity_kw": 100},
         finance=finance,
-        risk={"weather_years": [dull], **fixed},
+        risk={"weather_years": [dull], "pv_output": 0, **fixed},
     )
     samples = plantsim.risk(built, samples=4, jobs=1).samples
     saving = [0.12 * 100 * output_kw(each, PLACE).sum() for each in (weather, dull)]

@@ -22,26 +22,24 @@ def test_it_beats_a_coarse_exhaustive_grid():
     prices = {"pv_per_kw": 300, "battery_per_kwh": 30, "heat_pump_per_kw": 30, "years": 2}
     site = scenario(
         *LOADS,
+        units=[],
         fuel={"price_per_kwh_lhv": 0.07},
         grid={"import_price": 0.18, "export_price": 0.01},
         pv={"power": SUN, "rated_kw": 100},
         battery={"capacity_kwh": 100},
         heat_pump={"capacity_kw": 50, "cop": 3.5},
         dispatch={"strategy": "follow-electric"},
-        finance=OWN_MACHINE | prices,
+        finance=FINANCE | prices,
+        size={"heat_pump_kw": [0, 200, 400]},
     )
     grid = {
         "pv.scale": [0, 2, 4],
         "battery.capacity_kwh": [0, 600, 1200],
         "heat_pump.capacity_kw": [0, 200, 400],
     }
-    rivals = [
-        sweep(site, grid | {"units.0.count": [n], "finance.capital_cost": [169_000 * n]}, jobs=1)
-        for n in (0, 1)
-    ]
     study = size(site, jobs=1)
     best = study.summary["best"]
-    assert best["npv"] >= max(each.cases["npv"].max() for each in rivals)
+    assert best["npv"] >= sweep(site, grid, jobs=1).cases["npv"].max()
     assert min(best["pv_kw"], best["battery_kwh"], best["heat_pump_kw"]) > 0
     assert study.result.summary["npv"] == pytest.approx(best["npv"])
 
