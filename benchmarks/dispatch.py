@@ -10,7 +10,7 @@ from benchmarks import pypsa_peer as peer
 from benchmarks.harness import Measure, duration, reference_data, report, run_python
 
 LEAST_COST = 160_036.44
-MOST_COST_WITH_STORE = 156_450
+MOST_COST_WITH_STORE, MOST_COST_OF_WHOLE_SITE = 156_450, 136_000
 REPEATS = 3
 # Of release 240b933, by this benchmark.
 MB_WITH_STORE, MB_OF_HOSPITAL = 199, 273
@@ -137,6 +137,9 @@ def main() -> int:
     fine_steps = site(heat_store=STORE, site={"step_minutes": 6})
     plain, stored, fine, large = timed(site(), site(heat_store=STORE), fine_steps, tenfold_units())
     (year,) = timed(hospital(), strategies="all")
+    (whole,) = timed(whole_site())
+    rule, plain_rule = timed(whole_site(), site(), strategies="follow-electric")
+    rule_times = f"{duration(rule.seconds)} against {duration(plain_rule.seconds)}"
     costs = f"{plain.cost:,.2f}; PyPSA {pypsa.cost:,.2f}"
     error = abs(plain.cost - LEAST_COST)
     memory = f"PyPSA, with no store, {pypsa.peak_mb:,.0f} MB"
@@ -148,6 +151,15 @@ def main() -> int:
         Measure("Store: memory", memory, stored.peak_mb, at_most=MB_WITH_STORE, unit="MB"),
         faster("Hospital, all strategies", year, pypsa, 15),
         Measure("Hospital: memory", "", year.peak_mb, at_most=MB_OF_HOSPITAL, unit="MB"),
+        Measure("Whole site: cost", "", whole.cost, at_most=MOST_COST_OF_WHOLE_SITE, unit=""),
+        faster("Whole site", whole, pypsa, 5),
+        Measure("Whole site: memory", "", whole.peak_mb, at_most=500, unit="MB"),
+        Measure(
+            "Whole site under a rule, against the plain plant",
+            rule_times,
+            rule.seconds / plain_rule.seconds,
+            at_most=2,
+        ),
         *growth("Store, ten times the steps", stored, fine, 10),
         *growth("Store, ten times the units", stored, large, 10),
     ]

@@ -68,7 +68,8 @@ def cost_to_go(
     store, flows_kw, levels_kwh = _store_grid(problem, resolution)
     problem = _with_room_for_transitions(problem)
     start_cost = np.ascontiguousarray(problem.full_start_cost[::each])
-    shares = problem.shares_of_steps(max((g.start_hours for g in problem.groups), default=0.0))
+    start_hours = [group.start_hours for group in problem.groups if not group.emergency_only]
+    shares = problem.shares_of_steps(max(start_hours, default=0.0))
     loss = np.zeros((len(start_cost), len(counts) if len(shares) else 0))
     later_costs = np.zeros((len(shares), len(counts)))
     values = np.empty((len(start_cost), len(moves), levels), np.float32)

@@ -81,9 +81,8 @@ class Problem:
         dearest = float(max(np.abs(price).max() for price in prices)) or 1.0
         penalty = max(PENALTY_OVER_PRICE * dearest, 10 * charges.dearest / hours)
         unserved_price, stores = penalty * _shares_of_penalty(inputs), stores_of(network)
-        for number, bus in enumerate(network.active_buses):
-            if bus.unserved_price is not None:
-                unserved_price[number] = bus.unserved_price
+        own_price = _own_unserved_prices(inputs)
+        unserved_price = np.where(np.isnan(own_price), unserved_price, own_price)
         model = step_model(network, whole_curves(network), 0, unserved_price)
         is_needed = any(network.shortfall_kw(store.bus).any() for store in stores[:1])
 
@@ -150,7 +149,7 @@ class Problem:
     def model(self, pieces: list[Piece]) -> StepModel:
         layers = self.charges.of_step.shape[1]
         model = step_model(self.fixed.inputs.network, pieces, layers, self.fixed.unserved_price)
-        model.blocks["level_price"] = self.level_price
+        model.blocks["level_price"] = model.settings["refill_price"] = self.level_price
         model.settings["reserve_price"] = self.fixed.reserve_price
         return model
 
@@ -205,7 +204,7 @@ class Problem:
 
     def penalty(self, unserved_kw: Floats) -> Floats:
         """In each step, on what no bill has a price for. The rows are those of a `Rehearsal`."""
-        is_free = [bus.unserved_price is None for bus in self.fixed.inputs.network.active_buses]
+        is_free = np.isnan(_own_unserved_prices(self.fixed.inputs))
         prices = np.append(self.fixed.unserved_price * is_free, self.fixed.reserve_price)
         return np.asarray(prices @ unserved_kw * self.step_hours)
 
@@ -254,6 +253,18 @@ def _cheapest_generation(inputs: DispatchInputs) -> Floats:
         if group.count and (power_kw := envelope.power_kw[:, -1].sum()):
             costs.append(price * envelope.fuel_lhv_kw[:, -1].sum() / power_kw + group.om_per_kwh)
     return np.min(costs, axis=0) if costs else np.zeros(network.timeline.steps)
+
+
+def _own_unserved_prices(inputs: DispatchInputs) -> Floats:
+    """NaN for none. A load that converters alone can serve is shed first, whatever the prices."""
+    network = inputs.network
+    prices = {bus.name: bus.unserved_price for bus in network.active_buses}
+    for part in network.active_parts:
+        if isinstance(part, Converter) and role_of(part) == CONVERTER:
+            backup_kw = sum(each.most_kw for each in network.parts_on(part.bus, BACKUP))
+            if np.any(network.bus(part.bus).demand_kw > backup_kw):
+                prices[str(part.draws)] = None
+    return np.array(list(prices.values()), dtype=float)
 
 
 def _shares_of_penalty(inputs: DispatchInputs) -> Floats:

@@ -77,6 +77,8 @@ class Fleet:
 class ModelSettings:
     ample_kw: float
     """In place of no limit."""
+    refill_price: float
+    """On each kWh by which a store is under its floor."""
     reserve_price: float
     """On each kW of the operating reserve that is lacking, for an hour."""
     is_complete: bool
@@ -215,6 +217,9 @@ def _range_on_curve(parts: Records, bus: BusState, part: PartState) -> tuple[flo
 def _describe_store(part: PartState, model: StepModel, block: Block, is_swept: bool) -> None:
     """Its flow is the sum of three segments, which meet at zero and at its order."""
     variables, price = model.variables, block.level_price
+    order_kw = part.order_kw
+    if part.refill_kw > 0 and price < model.settings[0].refill_price:
+        order_kw, price = -part.refill_kw, model.settings[0].refill_price
     lower, middle, upper = (
         variables[block.first],
         variables[block.first + 1],
@@ -223,7 +228,7 @@ def _describe_store(part: PartState, model: StepModel, block: Block, is_swept: b
     if is_swept:
         lower.cost = lower.low = lower.most = middle.most = upper.most = 0.0
         return
-    order_kw = min(max(part.order_kw, -part.can_take_kw), part.most_kw)
+    order_kw = min(max(order_kw, -part.can_take_kw), part.most_kw)
     lower.low, lower.most, lower.cost = -part.can_take_kw, min(order_kw, 0.0), -price
     middle.most, middle.cost = abs(order_kw), part.om_per_kwh - price if order_kw > 0 else price
     upper.most, upper.cost = part.most_kw - max(order_kw, 0.0), part.om_per_kwh + price
