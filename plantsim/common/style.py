@@ -46,6 +46,7 @@ FLOW_COLOURS = {
     "battery": "#cc77aa",
     "gas_supply": "#999955",
     "holder": "#335533",
+    "flare": "#ee6677",
     "load": INK,
 }
 

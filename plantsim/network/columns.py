@@ -43,6 +43,9 @@ class Column(NamedTuple):
 
 def columns_on(network: Network, bus: Bus) -> Iterator[Column]:
     """The electricity of converters and dumps is in `auxiliary`, which is left to the caller."""
+    if bus.name == GAS:
+        yield from _gas_columns(network)
+        return
     if bus.name in (POWER, HEAT):
         made = "power" if bus.name == POWER else "heat"
         yield Column(f"chp_{made}", SUPPLY, f"CHP {made}", FLOW_COLOURS[f"chp_{made}"])
@@ -59,6 +62,18 @@ def columns_on(network: Network, bus: Bus) -> Iterator[Column]:
     if bus.spills:
         yield Column(f"{bus.name}_dumped", USE, f"Dumped {bus.name}", FLOW_COLOURS["dumped"])
     yield Column(f"unserved_{bus.name}", SUPPLY, "Unserved", FLOW_COLOURS["unserved"])
+
+
+def _gas_columns(network: Network) -> Iterator[Column]:
+    """They add up to what units and boilers burn."""
+    for part in (each for each in network.parts if each.bus == GAS):
+        if isinstance(part, Storage):
+            flows = [(f"{part.name}_discharge", SUPPLY), (f"{part.name}_charge", USE)]
+        else:
+            flows = [("gas_supply_lhv" if isinstance(part, Source) else part.name, SUPPLY)]
+        for name, sign in flows:
+            yield Column(name, sign, part.label, part.colour, part)
+    yield Column("flared_lhv", USE, "Flare", FLOW_COLOURS["flare"])
 
 
 def blank_rows(network: Network) -> Floats:

@@ -30,12 +30,16 @@ def coming_need_kw(state: State) -> float:
         need_kw += value_at(data, site.reserve_required_at, site.step + ahead) if need_kw else 0.0
         later_kw = max(later_kw, need_kw - min(power.can_give_kw, power.usable_kw / (ahead + 1)))
         soon_kw = later_kw if ahead <= site.start_steps else soon_kw
-    running_kw = 0.0
+    running_kw = rested_kw = standby_kw = 0.0
     for unit in state.units:
-        net_kw = unit.max_kw - state.groups[unit.group].pump_kw if unit.can_run else 0.0
+        group = state.groups[unit.group]
+        net_kw = unit.max_kw - group.pump_kw if unit.can_run else 0.0
         running_kw += net_kw if unit.is_on else 0.0
-        later_kw -= 0.0 if unit.is_on or unit.lacks_gas else net_kw
-    return max(soon_kw, min(running_kw, later_kw))
+        rested_kw += 0.0 if unit.is_on else net_kw
+        standby_kw += 0.0 if unit.is_on else max(group.standby_kw, group.start_kw)
+        if unit.is_on and unit.running_share < 1:  # it cannot yet stand in for one that stops
+            later_kw = math.inf
+    return max(soon_kw + standby_kw, min(running_kw, later_kw + standby_kw - rested_kw))
 
 
 @kernel

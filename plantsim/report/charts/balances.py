@@ -7,7 +7,7 @@ import pandas as pd
 from plantsim.common.arrays import Floats
 from plantsim.network.columns import columns_on
 from plantsim.network.network import Network
-from plantsim.network.parts import POWER
+from plantsim.network.parts import GAS, POWER
 from plantsim.report.charts.drawing import Layer, is_present
 
 STACK_CAPTION = "Supply is drawn above zero, and any use other than the demand below it."
@@ -33,7 +33,10 @@ def balances(network: Network, table: pd.DataFrame, unit: str) -> list[Balance]:
             Layer(each.label, each.colour, each.sign * column(each.name))
             for each in columns_on(network, bus)
         ]
-        demand = column(f"{bus.name}_load")
+        if bus.name == GAS:
+            demand = column("gas_used_lhv") + column("gas_bought_lhv")
+        else:
+            demand = column(f"{bus.name}_load")
         if bus.name == POWER:
             shown.append(Balance(bus.label, demand + column("auxiliary"), layers))
         elif is_present([layer.values for layer in layers]):

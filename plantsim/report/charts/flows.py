@@ -12,7 +12,16 @@ from matplotlib.path import Path
 from plantsim.common import style
 from plantsim.common.formats import Scale
 from plantsim.report.charts.drawing import SMALL_PT, Chart, add_title, blank_figure
-from plantsim.report.charts.links import CHP_FUEL, FROM_STORE, INTO_STORE, LOSSES, Link, hubs, links
+from plantsim.report.charts.links import (
+    CHP_FUEL,
+    FROM_STORE,
+    INTO_STORE,
+    LOSSES,
+    SPARE_GAS,
+    Link,
+    hubs,
+    links,
+)
 from plantsim.simulation.result import Run
 
 _LOAD_TINT = "#ddd3c1"  # the ink of the loads would hide the labels, and pale, look like import
@@ -52,7 +61,9 @@ def energy_flows(result: Run) -> Chart | None:
     for name, corner in corners.items():
         colour = style.INK if name in hub_names else _node_colour(name, ribbons)
         axes.add_artist(Rectangle(corner, _NODE_WIDTH, max(heights[name], 0.008), fc=colour))
-        figure_text = scale.with_unit(sizes[name]) + (" LHV" if name.endswith("fuel") else "")
+        figure_text = scale.with_unit(sizes[name]) + (
+            " LHV" if name.endswith(("fuel", SPARE_GAS)) else ""
+        )
         figure_text += " net" if name.startswith((FROM_STORE, INTO_STORE)) else ""
         middle = corner[0], corner[1] + heights[name] / 2
         _label(axes, name, figure_text, *middle, is_hub=name in hub_names)

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from plantsim.common.style import FLOW_COLOURS
-from plantsim.network.columns import SUPPLY, Column, columns_on
+from plantsim.network.columns import SUPPLY, Column, columns_on, fuel_account
 from plantsim.network.network import Network
 from plantsim.network.parts import HEAT, POWER, Burns, Bus, Converter, Sink, Storage
 from plantsim.report.charts.drawing import NEGLIGIBLE
 from plantsim.simulation.result import Run
 
 CHP_FUEL, LOSSES, FROM_STORE, INTO_STORE = "CHP fuel", " losses", "From ", "Into "
+SPARE_GAS = "Spare gas"
 LOSS_COLOUR = "#e4e4e4"
 
 
@@ -29,7 +30,7 @@ def hubs(network: Network) -> list[Bus]:
         if not isinstance(part, Sink)
         and not (isinstance(part, Converter) and isinstance(part.draws, str))
     }
-    return [bus for bus in network.buses if bus.name in {POWER, HEAT, *fed}]
+    return [bus for bus in network.load_buses if bus.name in {POWER, HEAT, *fed}]
 
 
 def links(result: Run) -> list[Link]:
@@ -41,6 +42,12 @@ def links(result: Run) -> list[Link]:
     found = [
         *(link for bus in hubs(flows.network) for link in flows.into(bus)),
         *(link for bus in hubs(flows.network) for link in flows.out_of(bus)),
+        Link(
+            SPARE_GAS,
+            f"Flare{LOSSES}",
+            result.summary.get("flared_lhv_kwh", 0.0),
+            FLOW_COLOURS["flare"],
+        ),
     ]
     least = NEGLIGIBLE * max(1.0, *(link.kwh / 1e3 for link in found))
     return [link for link in found if link.kwh > least]
@@ -53,7 +60,7 @@ class _Flows:
         self._burnt_kwh = {
             part: hours * part.input_kw(table[f"{part.name}_kw"].to_numpy()).sum()
             for part in self.network.parts
-            if isinstance(part, Converter) and isinstance(part.draws, Burns)
+            if isinstance(part, Converter) and fuel_account(part)
         }
         others = sum(kwh for part, kwh in self._burnt_kwh.items() if part.draws == Burns.CHP_FUEL)
         made_kwh = self._kwh("chp_power") + self._kwh("chp_heat")

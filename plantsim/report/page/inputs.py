@@ -17,6 +17,7 @@ from plantsim.common.formats import (
     significant,
     span,
 )
+from plantsim.network.parts import Burns
 from plantsim.network.units import UnitGroup
 from plantsim.report.page.blocks import Bullets, Row, Section, Table, row
 from plantsim.report.page.settings import settings_table
@@ -143,12 +144,12 @@ def _prices(run: Run) -> Iterator[tuple[str, str]]:
     }
     if billed := [f"{name} {money(cost)}" for name, cost in charges.items() if cost]:
         yield "Bill with the plant", "; ".join(billed)
-    for user, burnt, price, co2 in (
-        ("CHP", fuel.chp_fuel, fuel.chp_price_lhv, fuel.chp_co2_kg_per_kwh_lhv),
-        ("Boiler", fuel.boiler_fuel, fuel.boiler_price_lhv, fuel.boiler_co2_kg_per_kwh_lhv),
-    ):
-        terms = f"{span(price, 'per kWh LHV')}; {significant(co2)} kg {CO2} per kWh LHV"
-        yield f"{user} fuel", f"{burnt.name}, HHV/LHV {burnt.hhv_per_lhv:.3f}; {terms}"
+    users = {group.burns: group.name for group in run.scenario.plant.groups}
+    users |= {Burns.CHP_FUEL: "CHP", Burns.BOILER_FUEL: "Boiler", Burns.BACKUP_FUEL: "Back-up"}
+    for key, each in fuel.priced.items():
+        burnt, co2 = each.fuel, significant(each.co2_kg_per_kwh_lhv)
+        terms = f"{span(each.price_lhv, 'per kWh LHV')}; {co2} kg {CO2} per kWh LHV"
+        yield f"{users[key]} fuel", f"{burnt.name}, HHV/LHV {burnt.hhv_per_lhv:.3f}; {terms}"
     yield f"Grid {CO2}", "not counted" if grid_co2 is None else span(grid_co2, "kg per kWh")
     if np.any(fuel.carbon_price_per_tonne):
         yield "Carbon price", span(fuel.carbon_price_per_tonne, "per tonne emitted on site")

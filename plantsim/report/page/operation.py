@@ -32,6 +32,12 @@ _ENERGY_ROWS = {
     "chp_power_kwh": "CHP power, net",
     "useful_heat_kwh": "CHP heat put to use",
 }
+_SUPPLY_ROWS = {
+    "gas_used_lhv_kwh": "Gas used, LHV",
+    "flared_lhv_kwh": "Gas flared, LHV",
+    "gas_bought_lhv_kwh": "Back-up fuel bought, LHV",
+    "battery_discharge_kwh": "Given by the battery",
+}
 
 
 def run_sections(run: Run, charts: Charts) -> list[Section]:
@@ -54,11 +60,12 @@ def run_sections(run: Run, charts: Charts) -> list[Section]:
 def _totals(run: Run) -> Pair | None:
     """With the supplies of the buses that the Sankey diagram leaves out."""
     summary, network, labels = run.summary, run.scenario.layout, dict(_ENERGY_ROWS)
-    for bus in [each for each in network.buses if each not in hubs(network)]:
+    for bus in [each for each in network.load_buses if each not in hubs(network)]:
         for column in columns_on(network, bus):
             if column.sign == SUPPLY:
                 by = "by " if column.part else ""
                 labels[f"{column.name}_kwh"] = f"{bus.label} {by}{column.label.lower()}"
+    labels |= {key: label for key, label in _SUPPLY_ROWS.items() if key in summary}
     scale = Scale.energy(max(summary[key] for key in labels))
     text = column_format((summary[key] for key in labels), scale.size)
     energy = [
