@@ -4,6 +4,8 @@ import pytest
 from pytest import approx
 
 from plantsim import InputError, simulate
+from plantsim.report.charts.balances import balances
+from plantsim.report.charts.links import links
 from tests.plants import LINEAR, scenario, series
 
 OWN_PRICE = {"price_per_kwh_lhv": 0.03}
@@ -102,3 +104,14 @@ def test_a_strategy_sees_the_gas_and_is_held_to_it():
 def test_bad_gas_is_refused(fuel, words):
     with pytest.raises(InputError, match=words):
         scenario([10, 10], fuel=fuel)
+
+
+def test_the_charts_show_where_the_gas_went():
+    fuel = {"holder_lhv_kwh": 50, "backup": {"price_per_kwh_lhv": 0.05}}
+    result = run([400, 100], [112.75, 197.75], fuel=fuel)
+    ribbons = {(link.source, link.target): link.kwh for link in links(result)}
+    assert ribbons["Spare gas", "Flare losses"] == approx(126.25)
+    assert ribbons["Boiler fuel", "Boiler losses"] == approx(15)
+    gas = balances(result.scenario.layout, result.timeseries, "kw")[-1]
+    assert gas.demand == approx([223.75, 323.75])
+    assert sum(layer.values for layer in gas.layers) == approx(gas.demand)

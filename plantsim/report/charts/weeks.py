@@ -21,6 +21,7 @@ MOST_POINTS = 720
 _SEASONS_HOURS = 270 * 24
 _HALF_YEAR_WEEKS = 26
 _PANELS_IN = 3.4  # with their gaps: both weeks then fit one printed page
+_USUAL_PANELS, _LEAST_PANEL_IN = 5, 0.56  # with more, the chart grows so that its labels fit
 _TICK_MINUTES = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440)
 
 
@@ -92,9 +93,10 @@ def _step_by_step(result: Run, window: Window) -> Chart:
     shares = np.array(
         [0.6 if each.name == "Cooling" else 1 for each in shown] + [0.45] * len(details)
     )
+    scale_in = min(1.3, (room_in - 0.14 * len(shares)) / shares.sum())
     figure, panels = drawing.rows_of_panels(
         f"{window.title}, from {day(timeline.wall_clock[window.first])}",
-        list(shares * min(1.3, (room_in - 0.14 * len(shares)) / shares.sum())),
+        list(np.maximum(shares * scale_in, _LEAST_PANEL_IN * (len(shares) > _USUAL_PANELS))),
         legend_rows=legend_rows(shown),
     )
     for axes, (name, demand, layers) in zip(panels, shown, strict=False):
