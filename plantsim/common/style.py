@@ -46,7 +46,7 @@ FLOW_COLOURS = {
     "battery": "#cc77aa",
     "gas_supply": "#999955",
     "holder": "#335533",
-    "flare": "#ee6677",
+    "flare": "#8844ee",
     "load": INK,
 }
 

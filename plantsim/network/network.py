@@ -11,6 +11,7 @@ from plantsim.common.arrays import Bools, Floats
 from plantsim.common.timeline import Timeline
 from plantsim.machines.envelope import Envelope
 from plantsim.network.parts import (
+    COOLING,
     GAS,
     HEAT,
     POWER,
@@ -125,6 +126,10 @@ class Network:
         for part in self.parts:
             if isinstance(part, Converter) and part.is_present and isinstance(part.draws, str):
                 fed[part.draws].append(part.bus)
+        # A chiller has first call on the power: a heat pump could otherwise take it as a surplus.
+        converters = (each for each in self.parts if isinstance(each, Converter))
+        if any(each.bus == HEAT and each.draws == POWER for each in converters):
+            fed[HEAT] += [COOLING] if COOLING in by_name and HEAT not in fed[COOLING] else []
         active: list[str] = []
         for name in TopologicalSorter(fed).static_order():
             is_used = by_name[name].demand_kw.any() or {*fed[name]} & {*active}
