@@ -118,3 +118,11 @@ def test_a_charged_battery_stands_in_for_a_spare_unit(strategy):
 def test_a_battery_is_charged_for_a_load_beyond_the_units(strategy):
     load = np.tile([30, 30, 30, 100], 3)
     assert audited(off_grid(load, 1, battery=BATTERY), strategy).summary["unserved_kwh"] < 1e-6
+
+
+def test_economic_makes_cold_in_the_cheap_hours():
+    """80 kWh of cold, at a COP of 4, move from 0.30 to 0.05."""
+    keys = {"chiller": {"cop": 4}, "cold_store": {"capacity_kwh": 80}, "units": []}
+    grid = {"import_price": [0.05, 0.05, 0.3, 0.3]}
+    result = audited(scenario([10] * 4, cooling=100, grid=grid, **keys), "economic")
+    assert result.summary["saving"] == approx(80 / 4 * 0.25)

@@ -30,7 +30,7 @@ from plantsim.network.state import NONE
 STORED_SHARE = 1e-7
 # The cost to go is scaled down, so that little but unserved load counts, at this much.
 LOOKAHEAD_OVER_PRICE, MOST_LOOKAHEAD_SHARE = 300, 0.2
-CHEAP_PERCENT = 10
+CHEAP_PERCENT, HOURS_KEPT = 20, 12.0
 ROUNDING = 1e-6
 
 
@@ -113,13 +113,16 @@ def _lost(problem: Problem, rehearsal: Rehearsal) -> float:
 
 
 def _stored_value(problem: Problem, store: Storage) -> float:
-    """A battery's lies between export and import, so it takes a surplus and gives to the load."""
+    """A kWh in a store. Where the meter's prices pay for shifting, it lies between cheap and dear.
+
+    Otherwise a battery's lies between export and import, so that it takes a surplus only.
+    """
     least = STORED_SHARE * problem.fixed.dearest_price
-    if store.bus != POWER:
+    if problem.fixed.inputs.network.bus(store.bus).spills:
         return least
-    buy, sell = (
-        np.percentile(problem.price_on(POWER), CHEAP_PERCENT),
-        np.median(problem.prices[:, 1]),
-    )
-    round_trip = store.charge_efficiency * store.discharge_efficiency
-    return float(max(min((buy + sell) / 2, round_trip * (buy - store.om_per_kwh) - least), least))
+    cheap, dear = np.percentile(problem.price_on(store.bus), [CHEAP_PERCENT, 100 - CHEAP_PERCENT])
+    kept = store.charge_efficiency * store.discharge_efficiency * store.retention(HOURS_KEPT)
+    if kept * (dear - store.om_per_kwh) > cheap > 0:
+        return float(np.sqrt(cheap * (dear - store.om_per_kwh)))
+    sell = np.median(problem.prices[:, 1]) if store.bus == POWER else -cheap
+    return float(max(min((cheap + sell) / 2, kept * (cheap - store.om_per_kwh) - least), least))
