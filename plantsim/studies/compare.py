@@ -1,6 +1,6 @@
 """Strategies side by side, on one scenario."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +9,7 @@ import pandas as pd
 from plantsim.accounting.accounts import unpriced_kwh
 from plantsim.common.arguments import check_progress
 from plantsim.common.errors import InputError
+from plantsim.common.formats import money
 from plantsim.dispatch.inputs import Progress
 from plantsim.dispatch.strategies import STRATEGIES, Strategy, strategy_name
 from plantsim.simulation.result import Run
@@ -16,6 +17,8 @@ from plantsim.simulation.run import run_strategy
 from plantsim.simulation.scenario import Scenario
 from plantsim.simulation.simulator import Simulator
 from plantsim.simulation.summary import cost_with_overhauls, saving_after_overhauls
+
+NOTABLE_NPV = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,8 +67,22 @@ class Comparison:
             "best": self.best,
             "strategies": self.rows,
             "notes": self._messages("notes"),
-            "warnings": self._messages("warnings"),
+            "warnings": [*self._messages("warnings"), *self._life_warnings()],
         }
+
+    def _life_warnings(self) -> Iterator[str]:
+        """Wear, a ratchet or escalation can favour another strategy than the run does."""
+        best = self.results[self.best].summary
+        rivals = (each.summary for each in self.results.values())
+        served = [each for each in rivals if unpriced_kwh(each) <= unpriced_kwh(best) + 1e-3]
+        if best.get("npv") is None:
+            return
+        other = max(served, key=lambda each: each["npv"])
+        if other["npv"] - best["npv"] > NOTABLE_NPV * abs(best["npv"]) + 1:
+            yield (
+                f"{self.best} does best in this run, but over the project's life {other['strategy']} "
+                f"has the higher NPV: {money(other['npv'])} against {money(best['npv'])}."
+            )
 
     def _messages(self, kind: str) -> list[str]:
         """Each message once. One that does not concern all strategies names those it does."""

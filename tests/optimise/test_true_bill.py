@@ -211,3 +211,12 @@ def test_a_table_of_many_points_is_exact(points):
     summary = audited(case.scenario()).summary
     assert summary["optimality"] == "exact"
     assert summary["operating_cost"] == approx(solve_milp(case)[0], rel=1e-6)
+
+
+def test_a_comparison_says_if_the_life_favours_another_strategy():
+    """Running earns 0.01 a kWh now, and loses ever more as the gas price rises by 10% a year."""
+    finance = {"capital_cost": 1, "fuel_escalation": 0.1}
+    given = plant(100, {"import_price": 0.1}, finance=finance)
+    summary = compare(given, ["base-load", "follow-heat"]).summary
+    assert summary["best"] == "base-load"
+    assert any("follow-heat has the higher NPV" in each for each in summary["warnings"])
