@@ -80,7 +80,7 @@ class Comparison:
         other = max(served, key=lambda each: each["npv"])
         if other["npv"] - best["npv"] > NOTABLE_NPV * abs(best["npv"]) + 1:
             yield (
-                f"{self.best} does best in this run, but over the project's life {other['strategy']} "
+                f"{self.best} does best in this run, but over the life {other['strategy']} "
                 f"has the higher NPV: {money(other['npv'])} against {money(best['npv'])}."
             )
 
