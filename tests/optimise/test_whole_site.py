@@ -90,8 +90,8 @@ def test_economic_stores_pv_that_would_be_exported_cheaply():
     assert table["grid_import_kw"].tolist() == approx([0, 100 - 50 * 0.81])
 
 
-def off_grid(electric, count, **tables):
-    keys = settings(electric, unit={"count": count, "can_island": True}, **tables)
+def off_grid(electric, count, unit=None, **tables):
+    keys = settings(electric, unit={"count": count, "can_island": True, **(unit or {})}, **tables)
     return build_scenario(keys | {"grid": {"connected": False}})
 
 
@@ -126,3 +126,16 @@ def test_economic_makes_cold_in_the_cheap_hours():
     grid = {"import_price": [0.05, 0.05, 0.3, 0.3]}
     result = audited(scenario([10] * 4, cooling=100, grid=grid, **keys), "economic")
     assert result.summary["saving"] == approx(80 / 4 * 0.25)
+
+
+@pytest.mark.parametrize("strategy", OPTIMISERS)
+def test_a_second_unit_starts_if_one_that_is_starting_gives_too_little(strategy):
+    """In its first hour a unit gives three quarters of 65 kW."""
+    site = off_grid([55] * 4, 2, {"start_hours": 0.25, "start_cost": 10})
+    assert audited(site, strategy).summary["unserved_kwh"] < 1e-6
+
+
+def test_no_plan_counts_on_shedding_cheap_load_to_keep_the_reserve():
+    tables = {"reserve": {"load_fraction": 0.5}, "battery": BATTERY | {"initial_kwh": 50}}
+    site = off_grid([70] * 6, 2, {"start_cost": 40}, loads={"lost_load_per_kwh": 1}, **tables)
+    assert audited(site).timeseries["reserve_shortfall_kw"].max() < 1e-6

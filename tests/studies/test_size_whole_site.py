@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from plantsim import InputError, simulate, size, sweep
+from plantsim import InputError, build_scenario, simulate, size, sweep
 from plantsim.studies.sizing.search import Candidate, next_candidates, next_refinements
 from tests.plants import LINEAR, scenario, series
 from tests.studies import sites
@@ -143,3 +143,13 @@ def test_pv_alone_can_be_best_and_so_can_nothing():
 def test_what_cannot_be_sized_is_refused(tables, message):
     with pytest.raises(InputError, match=message):
         size(scenario([50] * 24, **{"finance": FINANCE, **tables}), jobs=1)
+
+
+def test_a_scenario_with_no_table_of_units_is_sized():
+    keys = {
+        "loads": {"electric": series(LOADS[0])},
+        "grid": {"import_price": 0.18},
+        "pv": {"power": SUN, "rated_kw": 100},
+        "finance": {"pv_per_kw": 300, "years": 2},
+    }
+    assert size(build_scenario(keys), jobs=1).summary["best"]["pv_kw"] > 0

@@ -85,7 +85,9 @@ class Planner:
             self.problem.fixed.inputs.tariff.prices_follow_totals,
         )
         is_cramped = yield from self._budgeted() if follows_totals else self._committed()
-        fits_whole = problem.steps <= WHOLE_RUN_STEPS and not has_fine_curves(problem)
+        # A life has many years to plan, so only its first gets the slowest search.
+        is_short = problem.steps <= WHOLE_RUN_STEPS and not problem.fixed.inputs.handover
+        fits_whole = is_short and not has_fine_curves(problem)
         if is_cramped and not fits_whole:
             yield self._proposed(self._resolved(self._improved_on_windows(self._best)), WINDOWS)
         elif problem.stores or problem.charges or follows_totals:

@@ -17,7 +17,7 @@ from plantsim.network.state import State
 from plantsim.network.units import UnitGroup
 
 PENALTY_OVER_PRICE = 1e4
-RESERVE_OVER_PRICE = 1e3
+RESERVE_OVER_PRICE = 3e3
 LEVEL_OVER_PRICE = 20
 # No plan may gain by burning gas that is not there, however much it makes of it.
 GAS_OVER_PENALTY = 10.0
@@ -150,6 +150,8 @@ class Problem:
         layers = self.charges.of_step.shape[1]
         model = step_model(self.fixed.inputs.network, pieces, layers, self.fixed.unserved_price)
         model.blocks["level_price"] = model.settings["refill_price"] = self.level_price
+        power = self.fixed.inputs.network.bus_number[POWER]
+        model.settings["unserved_price"] = self.fixed.unserved_price[power]
         model.settings["reserve_price"] = self.fixed.reserve_price
         return model
 
@@ -256,8 +258,13 @@ def _cheapest_generation(inputs: DispatchInputs) -> Floats:
 
 
 def _own_unserved_prices(inputs: DispatchInputs) -> Floats:
-    """NaN for none. A load that converters alone can serve is shed first, whatever the prices."""
+    """NaN for none, and wherever a plan could gain by shedding load that the plant would serve.
+
+    It sheds none to keep a reserve or a peak, or to feed a converter.
+    """
     network = inputs.network
+    if network.reserve or inputs.prices.demand:
+        return np.full(len(network.active_buses), np.nan)
     prices = {bus.name: bus.unserved_price for bus in network.active_buses}
     for part in network.active_parts:
         if isinstance(part, Converter) and role_of(part) == CONVERTER:

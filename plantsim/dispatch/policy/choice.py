@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from plantsim.common.arrays import Floats, Ints
 from plantsim.common.compiled import Records, kernel, records
+from plantsim.dispatch.policy.capacity import capacity_cost
 from plantsim.dispatch.policy.peak_meter import PeakMeter, cap_kw, read_meter
 from plantsim.dispatch.policy.step_costs import cost_at, solve_on_curves, sweep
 from plantsim.dispatch.policy.step_model import (
@@ -32,7 +33,7 @@ from plantsim.dispatch.policy.unit_assignment import (
     order_units,
 )
 from plantsim.network.balance import flow_to_level, level_after
-from plantsim.network.state import NONE, ROUNDING_KW, PartState, State, value_at
+from plantsim.network.state import NONE, ROUNDING_KW, PartState, State
 
 BROKEN_PEAK = 1.001
 """Import counts as a new peak from this multiple of the old one."""
@@ -223,7 +224,7 @@ def _cheapest_move(
         if choices * sides == 1 and course.swept == NONE:
             return number, 0, following, 0.0
         values = policy.values[min(interval, len(policy.values) - 1), following]
-        switching = _switching_cost(policy, option[0], interval) + _reserve_cost(state, model)
+        switching = _switching_cost(policy, option[0], interval) + capacity_cost(state, model)
         for side in range(sides):
             set_option(state, model, option, side, sides)
             # What is drawn in transitions counts for limits and peaks. A start has paid its price.
@@ -253,25 +254,6 @@ def _switching_cost(policy: Policy, commitment: int, interval: int) -> float:
             policy.start_up_loss[interval, kept] - policy.start_up_loss[interval, commitment], 0.0
         )
     return cost
-
-
-@kernel
-def _reserve_cost(state: State, model: StepModel) -> float:
-    """With the fleets' counts. `Reserve` states the rule."""
-    site, data = state.site[0], state.data
-    if not site.has_reserve:
-        return 0.0
-    power, required_kw = (
-        state.buses[site.power_bus],
-        value_at(data, site.reserve_required_at, site.step),
-    )
-    short_kw = value_at(data, site.reserve_demand_at, site.step) - power.can_give_kw - power.free_kw
-    for number, group in enumerate(state.groups):
-        fleet = model.fleets[number]
-        unit_kw = fleet.power_factor * data[group.power_at + group.points - 1] - group.pump_kw
-        short_kw -= fleet.count * unit_kw
-        required_kw = max(required_kw, unit_kw) if site.n_minus_1 and fleet.count else required_kw
-    return max(short_kw + required_kw, 0.0) * model.settings[0].reserve_price * site.step_hours
 
 
 @kernel

@@ -79,6 +79,8 @@ class ModelSettings:
     """In place of no limit."""
     refill_price: float
     """On each kWh by which a store is under its floor."""
+    unserved_price: float
+    """Of electricity."""
     reserve_price: float
     """On each kW of the operating reserve that is lacking, for an hour."""
     is_complete: bool

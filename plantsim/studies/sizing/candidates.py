@@ -137,7 +137,10 @@ class Shortlist:
 
     def _unit_tables(self, candidate: Candidate) -> list[dict[str, Any]]:
         """Failures are drawn by a table's place, so those that exist keep theirs."""
-        machine, given = self._machines.get(candidate.machine), self._scenario.settings["units"]
+        machine, given = (
+            self._machines.get(candidate.machine),
+            self._scenario.settings.get("units") or [],
+        )
         tables = [{**each} if each.get("existing") else {**each, "count": 0} for each in given]
         if machine:
             tables[machine.place] = {**machine.table, "count": candidate.units}
@@ -173,7 +176,9 @@ class Shortlist:
 
     def _own_machines(self) -> dict[str, _Machine]:
         own: dict[str, _Machine] = {}
-        pairs = zip(self._scenario.plant.groups, self._scenario.settings["units"], strict=True)
+        pairs = zip(
+            self._scenario.plant.groups, self._scenario.settings.get("units") or [], strict=True
+        )
         for position, (group, table) in enumerate(pairs):
             if group.existing:
                 continue
