@@ -126,3 +126,10 @@ def test_warnings_agree_with_the_time_series(seed):
 def test_the_examples_give_no_warning(root, name):
     plant = load_scenario(root / "scenarios" / f"{name}.toml")
     assert simulate(plant, advise=True).summary["warnings"] == []
+
+
+@pytest.mark.parametrize(("price", "fate"), [(0.02, "at the export price."), (0, "earns nothing.")])
+def test_the_net_metering_note_gives_the_terms_though_no_surplus_is_left(price, fate):
+    grid = {"export_price": price, "net_metering": True}
+    notes = simulate(scenario([40, 170] * 12, 150, grid=grid)).summary["notes"]
+    assert any("Any surplus" in text and text.endswith(fate) for text in notes)

@@ -312,7 +312,9 @@ class Tariff:
         if exports.kwh.sum() < 1:
             return
         if self.metering == "net-metering":
-            fate = "is paid at the export price" if payout.any() else "earns nothing"
+            # The tariff's terms, whether or not this run leaves a surplus.
+            is_paid = exports.cost().any() or exports.marginal_prices().any()
+            fate = "is paid at the export price" if is_paid else "earns nothing"
             month = left.true_up_month
             when = f"at the end of {month_name[month]}" if month else "after twelve months"
             yield f"Exports offset imports (net metering). Any surplus {when} {fate}."
