@@ -9,8 +9,12 @@ from plantsim.common.arrays import Ints
 from plantsim.network.network import BACKUP
 from plantsim.network.parts import GAS, Converter, Storage
 from plantsim.simulation.engine import Trace
+from plantsim.simulation.stepping import STATE_COUNT, STATUS
+from plantsim.simulation.tables import OUT_OF_USE
 
 SHORTEST_JUDGED_HOURS = 24
+# A smaller miss of a reserve or a threshold is within what any load is known to.
+LEAST_MISS_KW, LEAST_MISS_OF_PEAK = 0.1, 0.001
 
 
 def when(trace: Trace, steps: Ints) -> str:
@@ -27,12 +31,8 @@ def reserve_figures(trace: Trace) -> dict[str, float]:
 
 def supply_warnings(trace: Trace, totals: Mapping[str, Any]) -> Iterator[str]:
     network = trace.network
-    if totals.get("reserve_shortfall_kwh"):
-        short_kw = trace.flows["reserve_shortfall_kw"]
-        yield (
-            f"The operating reserve fell short {when(trace, np.flatnonzero(short_kw))}, by up to "
-            f"{short_kw.max():,.1f} kW. Add units or a battery, or ask for less in [reserve]."
-        )
+    if network.reserve:
+        yield from _short_reserve(trace)
     if network.has_limited_gas and not network.parts_on(GAS, BACKUP):
         has_boiler = any(
             isinstance(each, Converter) and each.draws == GAS for each in network.parts
@@ -44,6 +44,28 @@ def supply_warnings(trace: Trace, totals: Mapping[str, Any]) -> Iterator[str]:
                 "spare. Give [boiler] a fuel price of its own, or add a [fuel.backup]."
             )
     yield from _idle_battery(trace, totals)
+
+
+def _noticeable_kw(trace: Trace) -> float:
+    return max(LEAST_MISS_KW, LEAST_MISS_OF_PEAK * float(trace.flows["electric_load_kw"].max()))
+
+
+def _short_reserve(trace: Trace) -> Iterator[str]:
+    short_kw = trace.flows["reserve_shortfall_kw"]
+    steps = np.flatnonzero(short_kw >= _noticeable_kw(trace))
+    if not len(steps):
+        return
+    why = trace.recording.unit_codes[STATUS][:, steps] // STATE_COUNT
+    is_idle = ~trace.is_on[:, steps] & ~np.isin(why, OUT_OF_USE)
+    fix = "Add units or a battery"
+    if is_idle.any():
+        share = f" in {is_idle.any(axis=0).sum():,} of them" if len(steps) > 1 else ""
+        reason = trace.reasons[int(np.bincount(why[is_idle]).argmax())]
+        fix = f"A unit stood idle{share} ({reason}). Try another strategy or more battery"
+    yield (
+        f"The operating reserve fell short {when(trace, steps)}, by up to "
+        f"{short_kw.max():,.1f} kW. {fix}, or ask for less in [reserve]."
+    )
 
 
 def _idle_battery(trace: Trace, totals: Mapping[str, Any]) -> Iterator[str]:

@@ -21,7 +21,7 @@ from plantsim.simulation.engine import Trace
 from plantsim.simulation.stepping import STATE_COUNT
 
 OFF_HOURS = "hours off: "
-_OUT_OF_USE = [reasons.MAINTENANCE, reasons.FAILURE, reasons.SERVICE, reasons.OVERHAUL]
+OUT_OF_USE = [reasons.MAINTENANCE, reasons.FAILURE, reasons.SERVICE, reasons.OVERHAUL]
 
 
 class RunTables:
@@ -58,7 +58,7 @@ class RunTables:
     @property
     def availability(self) -> Floats:
         """Of each unit."""
-        lost_hours = self._hours_by_reason[:, _OUT_OF_USE].sum(axis=1)
+        lost_hours = self._hours_by_reason[:, OUT_OF_USE].sum(axis=1)
         return np.asarray(1 - lost_hours / self._timeline.hours)
 
     def count_by_month(self, event: str) -> Floats:

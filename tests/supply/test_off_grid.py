@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from plantsim import InputError, build_scenario, simulate
+from plantsim import Decision, InputError, build_scenario, simulate
 from tests.plants import LINEAR, series, settings
 
 RULES = ["base-load", "follow-electric", "follow-heat", "follow-both", "peak-shave", "schedule"]
@@ -122,3 +122,16 @@ def test_a_strategy_still_steers():
 def test_a_reserve_on_the_grid_is_refused():
     with pytest.raises(InputError, match=r"grid\.connected = false"):
         build_scenario(settings([10, 10], reserve={"n_minus_1": True}))
+
+
+def test_the_reserve_warning_skips_a_trifle_and_asks_for_units_only_if_none_is_idle():
+    def said(*arguments, **keys):
+        summary = run(*arguments, reserve={"n_minus_1": True}, **keys).summary
+        assert summary["reserve_shortfall_kwh"]
+        return " ".join(text for text in summary["warnings"] if "reserve fell short" in text)
+
+    assert not said([130.02] * 2)
+    assert "Add units" in said([140] * 2)
+    idle = said([60] * 2, lambda now: Decision([60, 0, 0]))
+    assert "A unit stood idle in 2 of them" in idle
+    assert "Add units" not in idle
