@@ -21,6 +21,10 @@ from plantsim.simulation.tables import RunTables
 MUCH_OF_POWER = 0.05
 LONG_WAIT_OF_INTERVAL = 0.25
 _TOO_LARGE = "Try fewer or smaller units."
+_ONLY_THE_MARGIN = (
+    "This tariff's prices follow its totals, and economic sees only the price at the margin. "
+    "Try rolling, which weighs the whole bill."
+)
 _FIXES = {
     reasons.NO_HEAT: "Give the machine its heat_kw, or use a strategy such as follow-electric.",
     reasons.BELOW_MIN_HEAT: "Try smaller units, a heat store, or another strategy.",
@@ -40,7 +44,7 @@ def run_warnings(
     yield from _operating_warnings(trace, summary)
     yield from load_bank_warnings(scenario, trace, summary)
     yield from supply_warnings(trace, summary)
-    yield from _idle_warnings(trace, tables, summary["strategy"])
+    yield from _idle_warnings(scenario, trace, tables, summary["strategy"])
     yield from _backlog_warnings(trace)
     yield from _export_warnings(scenario, trace, summary)
     yield from finance_warnings(scenario, summary)
@@ -69,7 +73,9 @@ def _operating_warnings(trace: Trace, totals: Mapping[str, float]) -> Iterator[s
             yield f"The plant departed from the strategy {when(trace, steps)}: {departure}."
 
 
-def _idle_warnings(trace: Trace, tables: RunTables, strategy: str) -> Iterator[str]:
+def _idle_warnings(
+    scenario: Scenario, trace: Trace, tables: RunTables, strategy: str
+) -> Iterator[str]:
     """One for each commonest reason of the units that never ran."""
     idle: dict[int, list[str]] = {}
     for unit in np.flatnonzero(~tables.activity.run_hours.any(axis=1)):
@@ -83,7 +89,11 @@ def _idle_warnings(trace: Trace, tables: RunTables, strategy: str) -> Iterator[s
         follows_heat = reason == reasons.NOT_NEEDED and strategy in ("follow-heat", "follow-both")
         if follows_heat and not trace.network.bus(HEAT).demand_kw.any():
             words = f"the strategy is {strategy}, and the site has no heat load"
-        yield f"{who} never ran: {words}. {_FIXES.get(reason, '')}".strip()
+        fix = _FIXES.get(reason, "")
+        is_marginal = reason == reasons.NOT_WORTH_RUNNING and strategy == "economic"
+        if is_marginal and scenario.tariff.prices_follow_totals:
+            fix = _ONLY_THE_MARGIN
+        yield f"{who} never ran: {words}. {fix}".strip()
 
 
 def _backlog_warnings(trace: Trace) -> Iterator[str]:

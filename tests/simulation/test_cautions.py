@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from plantsim import Decision, load_scenario, simulate
-from tests.plants import scenario
+from plantsim import Decision, build_scenario, load_scenario, simulate
+from tests.plants import scenario, settings
 from tests.simulation.test_services import HUNDRED
 
 DAY = [100] * 24
@@ -133,3 +133,13 @@ def test_the_net_metering_note_gives_the_terms_though_no_surplus_is_left(price, 
     grid = {"export_price": price, "net_metering": True}
     notes = simulate(scenario([40, 170] * 12, 150, grid=grid)).summary["notes"]
     assert any("Any surplus" in text and text.endswith(fate) for text in notes)
+
+
+def test_economic_owns_that_it_sees_only_the_margin_of_falling_tiers():
+    def said(**grid):
+        plant = build_scenario(settings(DAY) | {"grid": grid})
+        return " ".join(simulate(plant, "economic").summary["warnings"])
+
+    tiers = [{"up_to_kwh": 30_000, "price": 0.2}, {"price": 0.07}]
+    assert "margin. Try rolling" in said(energy=[{"tiers": tiers}])
+    assert "not worth running. Check the prices" in said(import_price=0.07)
