@@ -14,7 +14,7 @@ from plantsim.simulation.interlocks import DEPARTURES
 from plantsim.simulation.outage_cautions import load_bank_warnings
 from plantsim.simulation.scenario import Scenario
 from plantsim.simulation.stepping import STATE_COUNT, STATUS
-from plantsim.simulation.supply_cautions import supply_warnings, when
+from plantsim.simulation.supply_cautions import supply_warnings, unused_device_warnings, when
 from plantsim.simulation.tables import RunTables
 
 # Less of the units' power than this, given away, does not change a decision.
@@ -44,6 +44,7 @@ def run_warnings(
     yield from _operating_warnings(trace, summary)
     yield from load_bank_warnings(scenario, trace, summary)
     yield from supply_warnings(trace, summary)
+    yield from unused_device_warnings(scenario, summary)
     yield from _idle_warnings(scenario, trace, tables, summary["strategy"])
     yield from _backlog_warnings(trace)
     yield from _export_warnings(scenario, trace, summary)

@@ -143,3 +143,49 @@ def test_economic_owns_that_it_sees_only_the_margin_of_falling_tiers():
     tiers = [{"up_to_kwh": 30_000, "price": 0.2}, {"price": 0.07}]
     assert "margin. Try rolling" in said(energy=[{"tiers": tiers}])
     assert "not worth running. Check the prices" in said(import_price=0.07)
+
+
+@pytest.mark.parametrize(
+    ("strategy", "battery", "words"),
+    [
+        ("follow-heat", {}, "Try economic, rolling or optimal"),
+        ("follow-heat", {"peak_kw": 500}, "kept for imports over"),
+        ("economic", {}, "Under economic"),
+    ],
+)
+def test_an_idle_battery_is_explained_by_the_strategy(strategy, battery, words):
+    keys = {"units": [], "battery": {"capacity_kwh": 50, **battery}, "strategy": strategy}
+    assert words in warned("never gave", DAY, **keys)[0]
+
+
+def test_an_idle_battery_off_grid_is_not_told_to_shave_peaks():
+    keys = settings([50] * 24, battery={"capacity_kwh": 50}) | {"grid": {"connected": False}}
+    said = " ".join(simulate(build_scenario(keys), "follow-electric").summary["warnings"])
+    assert "never gave anything. Off grid" in said
+    assert "peak_kw" not in said
+
+
+def test_a_peak_that_the_battery_misses():
+    def missed(peak_kw):
+        battery = {"capacity_kwh": 100, "power_kw": 30, "peak_kw": peak_kw}
+        return warned("import passed", [20] * 5 + [100], units=[], battery=battery)
+
+    assert "reached 70.0 kW" in missed(60)[0]
+    assert not missed(70)
+
+
+@pytest.mark.parametrize("table", ["heat_pump", "electric_boiler"])
+def test_new_electric_heating_that_is_never_used(table):
+    def unused(price, **keys):
+        tables = {"grid": {"import_price": price, "export_price": 0}, "units": []}
+        return warned("never used", DAY, 50, **tables, **{table: {"capacity_kw": 20, **keys}})
+
+    assert unused(0.5)[0].startswith(f"The {table.replace('_', ' ')} was never used.")
+    assert not unused(0.01)
+    assert not unused(0.5, existing=True)
+
+
+def test_a_cold_store_that_is_never_used():
+    keys = {"cooling": 50, "units": [], "cold_store": {"capacity_kwh": 100}}
+    assert warned("cold store was never used", DAY, **keys)
+    assert not warned("never used", DAY, grid={"import_price": [0.05] * 12 + [0.3] * 12}, **keys)
