@@ -1,7 +1,7 @@
 """`plantsim run`."""
 
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -14,6 +14,9 @@ from plantsim.cli.terminal import (
     print_table,
     progress_bar,
 )
+
+if TYPE_CHECKING:
+    from plantsim.simulation.result import Run
 
 Resilience = Annotated[
     bool, typer.Option("--resilience", help="Also try a grid outage from each hour of the run.")
@@ -58,12 +61,13 @@ def command(
     if json:
         print_json(summary)
         return
-    _print_run(summary)
+    _print_run(result)
     print_messages(summary["notes"], summary["warnings"])
     print(f"Wrote {', '.join(path.name for path in written)} to {folder}")
 
 
-def _print_run(summary: Mapping[str, Any]) -> None:
+def _print_run(run: "Run") -> None:
+    summary = run.summary
     print(
         f"{summary['name']}: {summary['strategy']}, {summary['steps']:,} steps of "
         f"{summary['step_minutes']} min from {summary['start'][:10]}\n"
@@ -72,7 +76,7 @@ def _print_run(summary: Mapping[str, Any]) -> None:
     width = 2 if summary["saving"] is None else len(header)
     print_table(header[:width], (cells[:width] for cells in _against_baseline(summary)))
     print()
-    print_table(None, [*_plant_lines(summary), *_outage_lines(summary)], text_columns=2)
+    print_table(None, [*_plant_lines(run), *_outage_lines(summary)], text_columns=2)
     print()
 
 
@@ -99,7 +103,9 @@ def _against_baseline(summary: Mapping[str, Any]) -> Iterator[list[str]]:
             yield [label, number(ours), number(theirs), number(theirs - ours)]
 
 
-def _plant_lines(summary: Mapping[str, Any]) -> Iterator[list[str]]:
+def _plant_lines(run: "Run") -> Iterator[list[str]]:
+    summary, has_grid = run.summary, not run.scenario.is_off_grid
+
     def shown(template: str) -> str:
         return template.format_map(figures)
 
@@ -109,7 +115,10 @@ def _plant_lines(summary: Mapping[str, Any]) -> Iterator[list[str]]:
         if value is None or isinstance(value, int | float)
     }
     if summary["availability"] is not None:
-        yield ["Power", shown("{chp_power_kwh} kWh; {grid_export_kwh} kWh exported")]
+        yield [
+            "Power",
+            shown("{chp_power_kwh} kWh" + "; {grid_export_kwh} kWh exported" * has_grid),
+        ]
         yield ["Heat", shown("{useful_heat_kwh} kWh used; {heat_dumped_kwh} kWh dumped")]
         yield ["Fuel", shown("{chp_fuel_lhv_kwh} kWh LHV; {chp_fuel_hhv_kwh} kWh HHV")]
         if summary["chp_fuel_lhv_kwh"]:
@@ -117,7 +126,7 @@ def _plant_lines(summary: Mapping[str, Any]) -> Iterator[list[str]]:
             yield ["Efficiency", shown(efficiencies)]
         units = "run hours {run_hours}, starts {starts}, availability {availability}"
         yield ["Units", shown(units)]
-    else:
+    elif has_grid:
         yield ["Grid", shown("{grid_import_kwh} kWh imported; {grid_export_kwh} kWh exported")]
     for key, line in DEVICE_LINES.items():
         if key in summary:
@@ -129,6 +138,8 @@ def _plant_lines(summary: Mapping[str, Any]) -> Iterator[list[str]]:
         payback = (
             "no payback" if summary["payback_years"] is None else "payback {payback_years} years"
         )
+        if not summary["capital_cost"]:
+            payback = "nothing to pay back"
         irr = "" if summary["irr"] is None else "IRR {irr}, "
         yield ["Investment", shown("capital {capital_cost}, NPV {npv}, " + irr + payback)]
 

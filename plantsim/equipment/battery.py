@@ -37,6 +37,18 @@ class Battery(Device):
     fade_per_year: FadeRate = 0.0
     replace_every_years: Annotated[int, Field(strict=True, ge=1, le=100)] | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _has_an_efficiency_each_way(cls, keys: Any) -> Any:
+        """The nearest key to these is one way's alone, which would count the other's loss twice."""
+        for key in keys if isinstance(keys, Mapping) else ():
+            if key == "efficiency" or str(key).startswith(("round_trip", "roundtrip")):
+                raise ValueError(
+                    f"unknown key '{key}'. Set both charge_efficiency and discharge_efficiency, "
+                    "each to the square root of the round trip: 0.949 for 0.9"
+                )
+        return keys
+
     @model_validator(mode="after")
     def _starts_within_its_range(self) -> Self:
         if self.initial_kwh is None:

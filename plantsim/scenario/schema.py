@@ -107,10 +107,17 @@ class ScenarioFile(Section):
         if any(each.table in keys for each in DEVICES if each.size and not each.aids_units):
             keys = {"units": [], **keys}
         units, loads = keys.get("units"), keys.get("loads")
-        if not (isinstance(units, list) and isinstance(loads, Mapping)) or "heat" in loads:
+        if "fuel" in keys or not (isinstance(units, list) and isinstance(loads, Mapping)):
             return keys
-        if all(isinstance(each, Mapping) and "fuel" in each for each in units):
+        if not all(isinstance(each, Mapping) and "fuel" in each for each in units):
+            return keys
+        if "heat" not in loads:
             return {"fuel": {"price_per_kwh_lhv": 0}, **keys}
+        if keys.keys() <= cls.model_fields.keys():  # else a misspelt table is the likelier fault
+            raise ValueError(
+                "'fuel' is missing. The baseline meets the heat load with a boiler, whose fuel "
+                "needs a price even if the plant burns none. Add [fuel] with price_per_kwh_lhv"
+            )
         return keys
 
     @model_validator(mode="after")

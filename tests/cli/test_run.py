@@ -89,6 +89,7 @@ def test_a_rerun_replaces_results_but_not_what_the_user_edited(cli, plant):
         ("fuel.price_per_kwh_lhv=", "price_per_mmbtu"),
         ("site.ambient_c=288", "ambient_c"),
         ("site.elevation_m=12000", "site.elevation_m"),
+        ("battery.round_trip_efficiency=0.9", "both charge_efficiency and discharge_efficiency"),
         ("heat_store.power_kw=5", "heat_store.capacity_kwh"),
         ("dispatch.strategy=optimum", "optimal"),
         ('grid.outages=[{start="soon", hours=1}]', "04-07 08:00"),
@@ -157,3 +158,21 @@ def test_a_missing_argument_is_named(cli, command):
     done = cli(command)
     assert done.status == 2
     assert "Missing argument" in done.err
+
+
+def test_an_all_electric_site_is_told_why_it_needs_a_fuel(cli, plant):
+    changes = ("--set", "units=", "--set", "fuel=", "--set", "heat_pump.capacity_kw=90")
+    told = " ".join(cli("run", plant, *changes).err.split())
+    assert "The baseline meets the heat load with a boiler" in told
+    assert "price_per_kwh_lhv" in told
+
+
+def test_the_summary_has_no_grid_off_grid_and_no_payback_of_nothing(cli, plant):
+    def printed(*changes):
+        done = cli("run", plant, "--no-report", *(f"--set={each}" for each in changes))
+        assert done.status == 0, done.err
+        return done.out
+
+    assert "exported" not in printed("grid={connected=false}")
+    assert "imported" not in printed("grid={connected=false}", "units=", "pv.power=120")
+    assert "nothing to pay back" in printed("finance.capital_cost=0")
