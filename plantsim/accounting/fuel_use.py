@@ -9,8 +9,10 @@ from plantsim.accounting.fuel import FuelTerms
 from plantsim.common.arrays import Floats
 from plantsim.network.network import Network
 from plantsim.network.parts import GAS, Burns, Converter
+from plantsim.thermo.fuels import Fuel
 
 ByFuel = Mapping[Burns | str, Floats]
+ROUNDING = 1e-3
 
 
 class FuelUse(NamedTuple):
@@ -75,6 +77,35 @@ def fuel_use(
         *split({key: kw * fuels[key].fuel.hhv_per_lhv for key, kw in burnt.items()}),
         np.asarray(co2_kg + gas_co2_kg.get("flared_co2_kg", 0.0)),
         gas_co2_kg,
+    )
+
+
+class FuelTotal(NamedTuple):
+    """One fuel over a run, in units and boilers. The cost has no fixed charge or carbon price."""
+
+    name: str
+    lhv_kwh: float
+    hhv_kwh: float
+    cost: float
+
+
+def totals_by_fuel(
+    terms: FuelTerms, network: Network, flows: Mapping[str, Floats], own_kw: ByFuel
+) -> tuple[FuelTotal, ...]:
+    """Each fuel that was burnt or that a unit would burn, at whatever prices it is bought."""
+    fuels, hours = terms.priced, network.timeline.step_hours
+    of_units = {group.burns for group in network.groups if group.count}
+    sums: dict[Fuel, tuple[float, float]] = {}
+    for key, paid_kw in paid_lhv_kw(network, flows, own_kw).items():
+        is_limited = network.has_limited_gas and key == Burns.CHP_FUEL
+        kwh = hours * float((flows["gas_used_lhv_kw"] if is_limited else paid_kw).sum())
+        cost = hours * float((paid_kw * fuels[key].price_lhv).sum())
+        if key in of_units or max(kwh, abs(cost)) > ROUNDING:
+            kwh_before, cost_before = sums.get(fuels[key].fuel, (0.0, 0.0))
+            sums[fuels[key].fuel] = kwh_before + kwh, cost_before + cost
+    return tuple(
+        FuelTotal(fuel.name, kwh, kwh * fuel.hhv_per_lhv, cost)
+        for fuel, (kwh, cost) in sums.items()
     )
 
 

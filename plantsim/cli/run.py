@@ -121,6 +121,9 @@ def _plant_lines(run: "Run") -> Iterator[list[str]]:
         ]
         yield ["Heat", shown("{useful_heat_kwh} kWh used; {heat_dumped_kwh} kWh dumped")]
         yield ["Fuel", shown("{chp_fuel_lhv_kwh} kWh LHV; {chp_fuel_hhv_kwh} kWh HHV")]
+        for place, fuel in enumerate(run.fuels if run.mixes_fuels else ()):
+            used = f"{fuel.name}: {number(fuel.lhv_kwh)} kWh LHV, cost {number(fuel.cost)}"
+            yield ["" if place else "Site's fuels", used]
         if summary["chp_fuel_lhv_kwh"]:
             efficiencies = "{electric_efficiency_lhv} electric, {total_efficiency_lhv} total (LHV)"
             yield ["Efficiency", shown(efficiencies)]

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from plantsim.accounting.finance.operation import Operation
+from plantsim.accounting.fuel_use import FuelTotal
 from plantsim.simulation.life_appraisal import differ_notably
 from plantsim.simulation.scenario import Scenario
 
@@ -27,6 +28,13 @@ class Run:
     operation: Operation
     resilience: pd.DataFrame | None = None
     """A row for the outage that starts in each hour, if resilience was asked for."""
+    fuels: tuple[FuelTotal, ...] = ()
+
+    @property
+    def mixes_fuels(self) -> bool:
+        """Whether kinds of unit burn different fuels, so that their sum says little."""
+        priced, groups = self.scenario.fuel.priced, self.scenario.plant.groups
+        return len({priced[group.burns].fuel for group in groups if group.count}) > 1
 
     @property
     def has_saving(self) -> bool:

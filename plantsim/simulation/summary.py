@@ -11,6 +11,7 @@ import pandas as pd
 from plantsim.accounting.accounts import Accountant, summed
 from plantsim.accounting.finance.cash_flow import COST_FIGURES, Appraisal, appraise, appraise_costs
 from plantsim.accounting.finance.operation import Operation
+from plantsim.accounting.fuel_use import totals_by_fuel
 from plantsim.accounting.indicators import indicators
 from plantsim.common.arrays import Floats
 from plantsim.common.version import __version__
@@ -57,6 +58,12 @@ class BilledRun:
             cashflow=self.appraisal.cashflow if self.appraisal else None,
             operation=self.operation,
             resilience=self.resilience,
+            fuels=totals_by_fuel(
+                self.scenario.fuel,
+                self.trace.network,
+                self.tables.flows,
+                self.tables.activity.own_fuel_lhv_kw,
+            ),
         )
 
 

@@ -10,7 +10,7 @@ from plantsim.common.timeline import Timeline
 from plantsim.network.columns import columns_on
 from plantsim.report.charts import flows, patterns, units, weeks
 from plantsim.report.charts.balances import balances
-from tests.plants import scenario
+from tests.plants import LINEAR, scenario
 from tests.report.runs import run, year
 
 
@@ -143,3 +143,9 @@ def test_a_units_hours_are_all_accounted_for():
     result = plantsim.simulate(scenario(100, [80, 80, 0, 0, 0], unit={"start_hours": 0.5}))
     hours = units.unit_hours_by_state(result)
     assert hours == {"Running": 1.5, "Off: not needed": 3, "Starting": 0.5}
+
+
+def test_a_standby_set_is_not_in_the_mean_units_hours():
+    kinds = [{"machine": LINEAR}, {"machine": LINEAR, "emergency_only": True, "can_island": True}]
+    result = plantsim.simulate(scenario([100] * 4, units=kinds), "base-load")
+    assert units.unit_hours_by_state(result) == {"Running": 4}

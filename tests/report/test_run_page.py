@@ -4,7 +4,7 @@ from functools import cache
 import pytest
 
 import plantsim
-from tests.plants import scenario
+from tests.plants import LINEAR, scenario
 from tests.report.pages import Page
 from tests.report.runs import FINANCE, HOSTILE, SCENARIOS, days, run
 
@@ -22,7 +22,7 @@ SAYS = {
     "midnight clock change": ["An hour that the run does not hold is white"],
     "no load": ["does not change"],
     "no heat, never runs": ["No unit ran", "does not pay back in 15 years", "Off: "],
-    "no units": ["This plant has no CHP units", "nothing is invested"],
+    "no units": ["nothing is invested"],
     "a hundred units": ["100 units of 5 kinds", "the 4 kinds of unit, of 5", "Starting"],
     "a loss": ["operating cost rises by", "CO₂ added", "does not pay back", "Carbon price"],
     "short of everything": ["Unserved demand", "Condensation", "Absorption chiller"],
@@ -130,3 +130,20 @@ def test_write_makes_the_page_unless_told_not_to(tmp_path):
     run("no load").write(tmp_path / "without", report=False)
     assert (tmp_path / "with" / "report.html").read_text(encoding="utf-8") == page("no load").html
     assert not (tmp_path / "without" / "report.html").exists()
+
+
+def test_a_plant_with_no_units_has_no_section_on_them():
+    assert "Unit by unit" in page("one day").text
+    assert "The units</h2>" in page("one day").html
+    assert "The units</h2>" not in page("no units").html
+
+
+def test_each_fuel_stands_apart():
+    diesel = {"machine": LINEAR, "fuel": {"type": "diesel", "price_per_kwh_lhv": 0.1}}
+    result = plantsim.simulate(
+        scenario([200] * 2, units=[{"machine": LINEAR}, diesel]), "base-load"
+    )
+    assert [fuel.lhv_kwh for fuel in result.fuels] == pytest.approx([447.5] * 2)
+    assert [fuel.cost for fuel in result.fuels] == pytest.approx([13.425, 44.75])
+    assert Page(result).figures("Diesel")[::2] == pytest.approx([447.5, 44.75], abs=0.51)
+    assert "by fuel" not in page("one day").text

@@ -158,9 +158,15 @@ def _draw_points(axes: Axes, x: Floats, y: Floats) -> None:
         )
 
 
+def _working_units(result: Run) -> pd.DataFrame:
+    """Without the standby sets, whose idle year would hide how the others ran, unless all are."""
+    working = [kind.units for kind in kinds(result) if not kind.group.emergency_only]
+    return pd.concat(working) if working else result.units
+
+
 def unit_hours_by_state(result: Run) -> dict[str, float]:
     """The mean unit's hours: running, then off for each reason, the commonest first."""
-    units = result.units
+    units = _working_units(result)
     off = units[[name for name in units.columns if name.startswith(OFF_HOURS)]].mean()
     off = off[off > 0].sort_values(ascending=False, kind="stable")
     hours = {"Running": float(units["run_hours"].mean())}
@@ -191,5 +197,7 @@ def unit_hours(result: Run) -> Chart | None:
     drawing.label_rows(axes, labels)
     drawing.write_beside(axes, values, [f"{amount(h)} h ({percent(h / total)})" for h in values])
     axes.set(xlim=(0, total), xlabel="Hours for each unit")
-    over = f"The mean of the {len(result.units)} units. " if len(result.units) > 1 else ""
+    count = len(_working_units(result))
+    over = f"The mean of the {count} units. " if count > 1 else ""
+    over += "Units kept for outages are left out. " if count < len(result.units) else ""
     return Chart(figure, f"{over}Every start and stop of a run is in its events.csv.")

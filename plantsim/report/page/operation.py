@@ -9,6 +9,7 @@ from plantsim.common.formats import (
     capitalised,
     column_format,
     digits_for,
+    money,
     number,
     percent,
     short_month,
@@ -44,7 +45,7 @@ def run_sections(run: Run, charts: Charts) -> list[Section]:
     weeks = [charts.get(name) for name in ("whole_run", "winter_week", "summer_week")]
     period, months = periods(run)
     return [
-        Section("Energy flows", [charts.get("energy_flows"), _totals(run)]),
+        Section("Energy flows", [charts.get("energy_flows"), _totals(run), _by_fuel(run)]),
         Section(
             f"Energy and cost by {period}",
             [charts["monthly_energy"], charts["monthly_cost"], _by_period(run, period, months)],
@@ -86,6 +87,20 @@ def _totals(run: Run) -> Pair | None:
         saved = row("Primary energy saving", percent(summary["primary_energy_saving"]), "")
         tables.append(Table("CHP efficiency", ["", "LHV", "HHV"], [*efficiencies, saved]))
     return Pair(tables)
+
+
+def _by_fuel(run: Run) -> Table | None:
+    if not run.mixes_fuels:
+        return None
+    scale = Scale.energy(max(fuel.hhv_kwh for fuel in run.fuels))
+    energy = column_format((fuel.hhv_kwh for fuel in run.fuels), scale.size)
+    rows = [
+        row(capitalised(fuel.name), energy(fuel.lhv_kwh), energy(fuel.hhv_kwh), money(fuel.cost))
+        for fuel in run.fuels
+    ]
+    header = ["Fuel", f"LHV ({scale.unit})", f"HHV ({scale.unit})", "Cost"]
+    note = "Units and boilers together, without fixed charges or a carbon price."
+    return Table("Use and cost by fuel", header, rows, note)
 
 
 def _by_period(run: Run, period: str, table: pd.DataFrame) -> Table:
@@ -130,7 +145,6 @@ def _by_period(run: Run, period: str, table: pd.DataFrame) -> Table:
 
 def _unit_blocks(run: Run, charts: Charts) -> Iterable[Block | None]:
     if run.units.empty:
-        yield "This plant has no CHP units."
         return
     yield from (chart for name, chart in charts.items() if name.startswith("operating_points"))
     ran = sum(kind.units["run_hours"].sum() > 0 for kind in kinds(run))
