@@ -23,7 +23,7 @@ from plantsim.common.kernel_cache import cache_folder, prune
 Function = TypeVar("Function", bound=Callable[..., Any])
 Records = NDArray[Any]
 
-COMPILING = "Compiling plantsim's kernels. This is done once, and takes about half a minute."
+COMPILING = "Compiling plantsim's kernels. This is done once, and takes up to a minute."
 
 # Without reference counts, passing arrays from kernel to kernel costs next to nothing.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
