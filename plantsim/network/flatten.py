@@ -91,7 +91,6 @@ def _fill_site(site: Any, network: Network, prices: EnergyPrices, data: _Data) -
     site["start_steps"] = max((steps_in(group.start_hours) for group in groups), default=0)
     site["power_bus"], site["heat_bus"] = network.bus_number[POWER], network.bus_number[HEAT]
     site["generation_bonus_at"] = data.series(prices.generation_bonus)
-    site["fuel_price_at"] = data.series(prices.fuel_lhv[Burns.CHP_FUEL])
     idle_kw = habits.idle_input_kw(network, prices)
     site["power_demand_at"] = data.series(network.power_demand_kw - idle_kw)
 

@@ -46,7 +46,6 @@ class SiteState:
     leeway_kw: float
     """The most by which stores, dumps and curtailment could make room for a unit's minimum."""
     generation_bonus_at: int
-    fuel_price_at: int
     power_demand_at: int
     """The electricity that the site needs with no units, stores or surplus heat."""
     heat_use_at: int

@@ -60,7 +60,7 @@ class Optimum:
 
     def __init__(self, scenario: Scenario, inputs: DispatchInputs) -> None:
         grid, groups = scenario.plant.device(Grid), scenario.plant.groups
-        is_calm = not (grid.outages or grid.mean_hours_between_outages or _ages(inputs))
+        is_calm = not (grid.can_fail or _ages(inputs))
         is_calm &= not any(group.mean_hours_between_failures for group in groups)
 
         def choose(year: DispatchInputs) -> tuple[Planner, _Candidate]:
